@@ -1,0 +1,1 @@
+"""Compiled building blocks: orders are indices and times are integers."""

@@ -1,0 +1,1 @@
+"""Search methods and upper bounds, built from the kernels."""

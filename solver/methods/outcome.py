@@ -1,0 +1,51 @@
+"""What a method is asked, and what it answers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+StopReason = Literal["optimal", "time_limit", "iteration_limit", "no_improvement", "stopped"]
+
+#: For each machine, its orders in sequence.
+Sequences = list[list[int]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best plan so far, and what is known about it."""
+
+    sequences: Sequences
+    #: Profit plus the rejection costs of all orders.
+    gain: float
+    #: How many required orders the plan leaves out.
+    missing: int
+    #: No plan that keeps every required order has a higher gain.
+    gain_bound: float
+    #: No plan leaves out fewer required orders, or as few with a higher gain.
+    proven_optimal: bool
+    #: No plan keeps every required order.
+    proven_infeasible: bool
+    iterations: int
+    #: None while the method runs.
+    stop_reason: StopReason | None
+
+
+@dataclass(frozen=True)
+class Run:
+    """How to run a method."""
+
+    #: On the clock of `time.monotonic`.
+    deadline: float
+    algorithm: Literal["auto", "sparrow"] = "auto"
+    seed: int = 0
+    threads: int = 1
+    max_iterations: int | None = None
+    #: The fields of `options.sparrow`, defaults included.
+    sparrow: Mapping[str, Any] = field(default_factory=dict)
+    #: A plan to start from. Orders that do not fit in it are dropped. The answer is this plan
+    #: unless a strictly better one is found.
+    start: Sequences | None = None
+    #: Called on the calling thread, a few times a second at most, when plan or bound got better.
+    on_progress: Callable[[Outcome], None] | None = None
+    #: Asked on the calling thread many times a second, so it must be quick.
+    should_stop: Callable[[], bool] | None = None

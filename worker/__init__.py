@@ -1,0 +1,1 @@
+"""Jobs: their record in Redis, the queues, and running them."""
