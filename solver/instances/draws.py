@@ -1,0 +1,21 @@
+"""What all generators share: their source of randomness and the type of their answer."""
+
+from typing import Any
+
+import numpy as np
+
+#: A request as it would be posted.
+Document = dict[str, Any]
+
+
+def random_stream(seed: int) -> np.random.RandomState:
+    """Return numpy's legacy generator, the only one whose draws are the same in every release."""
+    if not 0 <= seed < 2**32:
+        raise ValueError(f"seed must be from 0 to {2**32 - 1}, not {seed}")
+    return np.random.RandomState(seed)
+
+
+def require_between(name: str, value: float, low: float, high: float) -> None:
+    """Raise a ValueError that names the parameter unless low <= value <= high."""
+    if not low <= value <= high:
+        raise ValueError(f"{name} must be from {low} to {high}, not {value}")
