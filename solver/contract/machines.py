@@ -1,0 +1,62 @@
+"""A machine and its calendar."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from solver.contract.fields import Duration, FirstFault, Identifier, Instant, StrictModel, fault
+from solver.contract.orders import Interval
+
+DEFAULT_MACHINE = "default"
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+def _check_time_of_day(text: str) -> str:
+    if text[:2] > "23" and text not in ("24:00", "24:00:00"):
+        raise fault("Must be a time of day from 00:00 to 24:00")
+    return text
+
+
+TimeOfDay = Annotated[
+    str,
+    Field(strict=True, pattern=r"^[0-2][0-9]:[0-5][0-9](:[0-5][0-9])?$"),
+    AfterValidator(_check_time_of_day),
+]
+
+
+class WeeklyShift(StrictModel):
+    """A shift that repeats every week, on the wall clock of `time.zone`."""
+
+    days: list[Weekday] = Field(
+        min_length=1, max_length=7, fail_fast=True, description="The days on which it starts."
+    )
+    from_: TimeOfDay = Field(alias="from", description="When it starts.", examples=["08:00"])
+    to: TimeOfDay = Field(
+        description="When it ends: the next day, if at or before `from`.", examples=["16:00"]
+    )
+
+
+class Machine(StrictModel):
+    """Runs one order at a time. It is open in its shifts (always, if it has none) less downtime."""
+
+    id: Identifier = Field(description="Unique among the machines.", examples=["line-1"])
+    initial_family: Identifier | None = Field(
+        default=None, description="What it is set up for when the plan starts."
+    )
+    initial_setups: Annotated[list[Duration], FirstFault] | None = Field(
+        default=None, description="Replaces `setups.initial` on this machine."
+    )
+    available_from: Instant | None = Field(default=None, description="It does nothing before then.")
+    shifts: Annotated[list[Interval], FirstFault] = Field(
+        default_factory=list, description="Single spans in which it is open."
+    )
+    weekly_shifts: list[WeeklyShift] = Field(
+        default_factory=list,
+        max_length=100,
+        fail_fast=True,
+        description="Needs dates and `time.zone`.",
+    )
+    downtime: Annotated[list[Interval], FirstFault] = Field(
+        default_factory=list, description="Spans in which it is closed, shift or not."
+    )

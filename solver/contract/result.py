@@ -1,0 +1,131 @@
+"""A plan, as a client gets it. Instants are numbers or ISO 8601, as they were in the request."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from solver.contract.changes import Changes
+
+Moment = int | float | str
+StopReason = Literal["optimal", "time_limit", "iteration_limit", "no_improvement", "stopped"]
+RejectionReason = Literal["cannot_fit", "unprofitable", "displaced"]
+ViolationKind = Literal[
+    "required",
+    "pinned",
+    "deadline",
+    "window",
+    "machine",
+    "calendar",
+    "unpausable",
+    "running",
+    "unknown_order",
+    "duplicate_order",
+]
+
+
+class Span(BaseModel):
+    """A span of time that includes its start and excludes its end."""
+
+    start: Moment = Field(description="The first instant inside.")
+    end: Moment = Field(description="The first instant after it.")
+
+
+class ScheduledOrder(BaseModel):
+    """An accepted order and its place in the plan."""
+
+    order: str = Field(description="The order's id.")
+    machine: str = Field(description="The machine's id.")
+    setup_start: Moment = Field(description="When the setup begins; `start` if there is none.")
+    start: Moment = Field(description="When processing begins.")
+    end: Moment = Field(description="When processing ends.")
+    tardiness: float = Field(description="Elapsed time from `due` to `end`, or 0.")
+    stretches: list[Span] = Field(description="When it is really processed, closed time left out.")
+    setup_stretches: list[Span] = Field(description="When its setup really runs.")
+    family: str = Field(description="Its family; its id if it has none.")
+    processing_time: float = Field(description="Open time that processing takes in this plan.")
+    setup_time: float = Field(description="Open time that the setup takes.")
+    revenue: float = Field(description="As in the request.")
+    tardiness_penalty: float = Field(description="Tardiness times the order's weight.")
+    setup_cost: float = Field(description="What the setup before it costs.")
+    due: Moment | None = Field(default=None, description="The instant that `due` stands for.")
+    deadline: Moment | None = Field(default=None, description="Likewise for `deadline`.")
+    required: bool = Field(default=False, description="As in the request.")
+    pinned: bool = Field(default=False, description="Whether the request pins it.")
+    running: bool = Field(default=False, description="Whether it was already under way.")
+    meta: dict[str, Any] | None = Field(default=None, description="As in the request.")
+
+
+class RejectedOrder(BaseModel):
+    """An order that is not in the plan."""
+
+    order: str = Field(description="The order's id.")
+    reason: RejectionReason = Field(
+        description="`cannot_fit`: not even alone. `unprofitable`: alone it earns no more than "
+        "rejecting it. `displaced`: the time earns more elsewhere."
+    )
+    message: str = Field(description="The reason as a sentence.")
+    family: str = Field(description="Its family; its id if it has none.")
+    revenue: float = Field(description="As in the request.")
+    rejection_cost: float = Field(description="As in the request.")
+    meta: dict[str, Any] | None = Field(default=None, description="As in the request.")
+
+
+class Violation(BaseModel):
+    """A rule or a promise that the plan does not keep."""
+
+    order: str = Field(description="The order's id.")
+    kind: ViolationKind = Field(description="Which rule.")
+    message: str = Field(description="The cause as a sentence.")
+
+
+class Objective(BaseModel):
+    """The plan's money."""
+
+    profit: float = Field(description="Revenue less the three costs. This is maximised.")
+    revenue: float = Field(description="Of the accepted orders.")
+    tardiness_penalty: float = Field(description="Of the accepted orders.")
+    setup_cost: float = Field(description="Of all setups.")
+    rejection_cost: float = Field(description="Of the rejected orders.")
+
+
+class MachineSummary(BaseModel):
+    """How a machine is used between the plan's start and its end."""
+
+    id: str = Field(description="The machine's id.")
+    processing_time: float = Field(description="Time spent on orders.")
+    setup_time: float = Field(description="Time spent on setups.")
+    open_time: float = Field(description="Time in which it is open.")
+    closed: list[Span] = Field(description="When it is closed.")
+    closed_truncated: bool = Field(description="Whether `closed` lists only the first spans.")
+
+
+class Stats(BaseModel):
+    """How the plan was made."""
+
+    algorithm: str = Field(description="`auto`, `sparrow`, or `evaluate` for a given sequence.")
+    seed: int = Field(description="As in the request.")
+    threads: int = Field(default=1, description="How many threads searched.")
+    solve_seconds: float = Field(description="Wall time spent.")
+    iterations: int = Field(description="Steps of the search.")
+    version: str = Field(description="The version of sparrow-oas.")
+
+
+class PlanResult(BaseModel):
+    """Which orders to accept, when to run them, and how good that is."""
+
+    feasible: bool = Field(description="Whether the plan has no violations.")
+    proven_optimal: bool = Field(description="The plan is feasible and none earns more.")
+    proven_infeasible: bool = Field(default=False, description="No plan keeps every promise.")
+    upper_bound: float | None = Field(description="No feasible plan earns more.")
+    gap: float | None = Field(description="(bound - profit) / max(|bound|, |profit|).")
+    stop_reason: StopReason | None = Field(description="Null while the search goes on.")
+    objective: Objective = Field(description="The plan's money.")
+    start: Moment = Field(description="The start of the plan: `time.now`.")
+    end: Moment = Field(description="When the last order ends; `start` if there is none.")
+    schedule: list[ScheduledOrder] = Field(description="By machine, and in time order on each.")
+    rejected: list[RejectedOrder] = Field(description="In the order of the request.")
+    violations: list[Violation] = Field(description="Empty if the plan is feasible.")
+    warnings: list[str] = Field(description="What looked like a mistake, or was rounded.")
+    machines: list[MachineSummary] = Field(description="In the order of the request.")
+    stats: Stats = Field(description="How the plan was made.")
+    changes: Changes | None = Field(default=None, description="Set by a replan.")
