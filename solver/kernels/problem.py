@@ -34,6 +34,7 @@ def record_type(**fields: type) -> np.dtype[Any]:
 #: One order on one machine.
 TASK = record_type(
     duration=np.int64,  # 0 where the order may not run on this machine.
+    excess=np.int64,  # How much longer than on the order's fastest machine. Set by `assemble`.
     setup_release=np.int64,  # The setup begins no earlier.
     release=np.int64,  # Processing begins no earlier. A pin is a release and a deadline.
     deadline=np.int64,  # Also covers the machine's last open tick and the last window's end.
@@ -70,7 +71,7 @@ class Problem(NamedTuple):
 
     #: `tasks[machine, order]`. One extra last "order" stands for both ends of the machine's
     #: sequence: its `release` is when the machine is free, and its `setup_row` and `family_out` say
-    #: what it is set up for.
+    #: what it is set up for. Where it is `frozen`, nothing may be put after the last order.
     tasks: Records
     setup_time: Integers
     #: The shape of `setup_time`, or 1 by 1 where setups cost nothing.
@@ -111,6 +112,9 @@ def assemble(
     has_breaks = np.array([len(each) > 1 for each in stretches])
     tasks["unbroken"] &= has_breaks[:, None]
     tasks["irregular"] = tasks["unbroken"] | (tasks["end_window"] > tasks["first_window"])
+    duration = tasks["duration"]
+    fastest = np.where(duration > 0, duration, NEVER).min(axis=0)
+    tasks["excess"] = np.maximum(duration - fastest, 0)
     all_stretches = np.concatenate(stretches).view(STRETCH)
     return Problem(
         tasks=tasks,

@@ -80,3 +80,19 @@ def gain_at(problem: Problem, machine: int, task: Task, end: int) -> float:
         return task.value
     stretch = stretch_at(problem, machine, end) if problem.has_calendars else machine
     return task.value - task.weight * (end + problem.stretches[stretch].offset - task.due_instant)
+
+
+@kernel
+def room_before_jump(problem: Problem, machine: int, task: Task, end: int) -> int:
+    """Return how much later than `end` the task can end before a break or a window gets in the way.
+
+    Up to there, its end and its tardiness grow tick for tick.
+    """
+    room = NEVER
+    if task.unbroken or end >= task.due:
+        room = problem.stretches[stretch_at(problem, machine, end)].end - end
+    for index in range(task.first_window, task.end_window):
+        window = problem.windows[index]
+        if window.deadline >= end:
+            room = min(room, window.deadline - end)
+    return room
