@@ -1,0 +1,1 @@
+"""The `sparrow-oas` command."""

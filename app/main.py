@@ -1,0 +1,76 @@
+"""The FastAPI application."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import timedelta
+
+from fastapi import FastAPI
+
+from app.auth import Keyring
+from app.bodies import large_body_limiter
+from app.errors import install_error_handlers
+from app.guards import BodyLimit, LocalOnly
+from app.openapi import install_openapi
+from app.routes import health, jobs
+from app.settings import Settings, load_settings
+from worker.local_redis import redis_url
+from worker.reconciler import INTERVAL_SECONDS, Reconciler
+from worker.store import JobStore
+from worker.watcher import JobWatcher
+
+log = logging.getLogger(__name__)
+
+ROUTERS = [
+    jobs.router,
+    health.router,
+]
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """Return the API, set up from the environment unless `settings` are given."""
+    settings = settings or load_settings(Settings)
+    app = FastAPI(
+        title="sparrow-oas",
+        version=health.VERSION,
+        summary="Which orders to accept, and when to run them.",
+        docs_url=None,
+        redoc_url=None,
+        lifespan=_lifespan,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.settings = settings
+    app.state.keyring = Keyring(settings)
+    app.state.store = JobStore.from_url(redis_url(settings))
+    app.state.watcher = JobWatcher(redis_url(settings))
+    app.state.large_bodies = large_body_limiter()
+    for router in ROUTERS:
+        app.include_router(router)
+    app.add_middleware(BodyLimit, max_bytes=settings.max_body_bytes)
+    if not app.state.keyring:
+        app.add_middleware(LocalOnly)
+    install_error_handlers(app)
+    install_openapi(app)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    # Workers reconcile too, but only the API erases, so that retention is set in one place.
+    retention = timedelta(days=app.state.settings.retention_days)
+    reconciling = asyncio.create_task(_reconcile(Reconciler(app.state.store, retention)))
+    try:
+        async with app.state.watcher.running():
+            yield
+    finally:
+        reconciling.cancel()
+
+
+async def _reconcile(reconciler: Reconciler) -> None:
+    while True:
+        try:
+            await asyncio.to_thread(reconciler.run_if_due)
+        except Exception:
+            log.exception("reconciling failed")
+        await asyncio.sleep(INTERVAL_SECONDS)

@@ -1,0 +1,1 @@
+"""HTTP routes. A route only translates between HTTP and the layers below."""

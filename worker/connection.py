@@ -1,0 +1,77 @@
+"""Connections to Redis, and the one error that stands for all of its troubles."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from redis import Redis, exceptions
+from redis.client import Pipeline
+
+T = TypeVar("T")
+
+TIMEOUT_SECONDS = 5.0
+
+# Replies by which a running Redis says that it cannot take writes or is not itself just now.
+_REFUSALS = ("MISCONF", "BUSY", "NOREPLICAS", "MASTERDOWN", "LOADING")
+
+
+class StoreUnavailableError(Exception):
+    """Redis is away, still loading or full. The same call may work later."""
+
+    def __init__(self, message: str, *, full: bool = False) -> None:
+        super().__init__(message)
+        self.full = full
+
+
+def connect(url: str) -> Redis:
+    """Return a client that connects on first use and fails fast: its callers decide on retries."""
+    return Redis.from_url(
+        url, socket_timeout=TIMEOUT_SECONDS, socket_connect_timeout=TIMEOUT_SECONDS
+    )
+
+
+@contextmanager
+def reporting_outages() -> Iterator[None]:
+    """Turn redis-py's passing failures into `StoreUnavailableError`. Also a decorator."""
+    try:
+        yield
+    except exceptions.OutOfMemoryError as error:
+        raise StoreUnavailableError("Redis has reached its memory limit.", full=True) from error
+    except exceptions.AuthenticationError as error:
+        raise StoreUnavailableError("Redis refuses the password in its URL.") from error
+    except (exceptions.ConnectionError, exceptions.TimeoutError) as error:
+        raise StoreUnavailableError("Redis does not answer.") from error
+    except exceptions.ResponseError as error:
+        refused = (exceptions.ReadOnlyError, exceptions.ExecAbortError)
+        if isinstance(error, refused) or any(word in str(error) for word in _REFUSALS):
+            raise StoreUnavailableError("Redis takes no writes at the moment.") from error
+        raise
+
+
+def transact(redis: Redis, build: Callable[[Pipeline], T]) -> T:
+    """Run the transaction that `build` makes, and build it anew if a key that it watches changes.
+
+    redis-py also reports a broken connection in that way. The first run may then have been
+    committed, so `build` must notice its own work.
+    """
+    with redis.pipeline() as pipe:
+        while True:
+            try:
+                built = build(pipe)
+                pipe.execute()
+                return built
+            except exceptions.WatchError:
+                pipe.reset()
+
+
+def watch(pipe: Pipeline, key: str) -> None:
+    pipe.watch(key)  # type: ignore[no-untyped-call]
+
+
+def answers(url: str) -> bool:
+    """Say whether Redis is up and has loaded its data."""
+    try:
+        with reporting_outages(), connect(url) as redis:
+            return bool(redis.ping())
+    except StoreUnavailableError:
+        return False

@@ -1,0 +1,113 @@
+"""A job as clients see it, and the record that is stored for it."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+#: Raise it whenever an older version would misread a new record, and keep reading the old ones.
+FORMAT_VERSION = 1
+
+JobKind = Literal["plan", "explanation", "quote"]
+JobStatus = Literal["queued", "running", "succeeded", "failed", "canceled"]
+FinalStatus = Literal["succeeded", "failed", "canceled"]
+QueueName = Literal["plans", "questions"]
+QUEUE_NAMES: tuple[QueueName, ...] = ("plans", "questions")
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    code: str = Field(description="Stable: `worker_lost`, `timed_out` or `internal_error`.")
+    message: str
+
+
+class JobSummary(BaseModel):
+    """A job without its result."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
+    id: str
+    kind: JobKind
+    status: JobStatus = "queued"
+    name: str | None = None
+    parent: str | None = Field(None, description="The job that was replanned or asked about.")
+    created_at: datetime
+    started_at: datetime | None = Field(None, description="When the first attempt began.")
+    finished_at: datetime | None = None
+    attempts: int = Field(0, description="How often a worker has started it.")
+    revision: int = Field(0, description="Rises with every change, a better plan included.")
+    error: JobError | None = None
+
+    @property
+    def is_final(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+class JobRecord(JobSummary):
+    """The truth about a job. rq's entries only say which job to look at next."""
+
+    # A newer version's additions survive when an older worker rewrites the record.
+    model_config = ConfigDict(extra="allow")
+
+    format: int = FORMAT_VERSION
+    owner: str
+    time_limit_seconds: float
+    #: The id of the job's current entry in rq. Each enqueueing gets a new one, and an attempt's
+    #: writes count only while its ticket is this one, so it is also the fencing token.
+    ticket: str | None = None
+    lost_attempts: int = 0
+    spent_seconds: float = 0.0
+    stop_requested: bool = False
+    idempotency_digest: str | None = None
+    fingerprint: str | None = None
+
+    @property
+    def queue(self) -> QueueName:
+        return "plans" if self.kind == "plan" else "questions"
+
+
+class UnknownFormatError(Exception):
+    """The record was written by a newer version, and this one would misread it."""
+
+
+class _Stamp(BaseModel):
+    format: int
+
+
+def read_record(stored: bytes) -> JobRecord:
+    """Parse a stored record of any format up to this version's."""
+    found = _Stamp.model_validate_json(stored).format
+    if found > FORMAT_VERSION:
+        raise UnknownFormatError(
+            f"The job is stored in format {found}, but this version reads formats up to "
+            f"{FORMAT_VERSION}. Upgrade sparrow-oas."
+        )
+    return JobRecord.model_validate_json(stored)
+
+
+_PUBLIC_FIELDS = set(JobSummary.model_fields)
+
+
+@dataclass(frozen=True)
+class StoredJob:
+    """A record, and its result as the JSON that the worker wrote."""
+
+    record: JobRecord
+    result: bytes | None = None
+
+    def document(self) -> bytes:
+        """Return the public job as JSON. The result is spliced in, so polling never parses it."""
+        summary = self.record.model_dump_json(include=_PUBLIC_FIELDS).encode()
+        return b'%b,"result":%b}' % (summary[:-1], self.result or b"null")
+
+
+def new_job_id(created_at: datetime) -> str:
+    """Return an id that sorts by time, so that an id is also a place in the list of jobs."""
+    return f"{round(created_at.timestamp() * 1e6):014x}{secrets.token_hex(9)}"
+
+
+def now() -> datetime:
+    return datetime.now(UTC)

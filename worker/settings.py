@@ -1,0 +1,48 @@
+"""The settings that workers share with the API. Each is a flag and a SPARROW_ variable."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+
+def _default_data_dir() -> Path:
+    data_home = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
+    return Path(data_home) / "sparrow-oas"
+
+
+class WorkerSettings(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True
+    )
+
+    redis_url: str | None = Field(
+        None,
+        repr=False,
+        description="redis://, rediss:// or unix:// address; without it, the Redis that `serve` "
+        "runs in the data folder",
+    )
+    data_dir: Path = Field(
+        default_factory=_default_data_dir,
+        description="where `serve` keeps its own Redis (default: ~/.local/share/sparrow-oas)",
+    )
+    threads: int | None = Field(
+        None, ge=1, description="threads for each job (default: the worker's share of the CPUs)"
+    )
+    lease_seconds: float = Field(
+        10, ge=2, le=3600, description="how long a silent worker keeps its job"
+    )
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        "info", description="debug, info, warning or error"
+    )
+    log_format: Literal["auto", "json", "text"] = Field(
+        "auto", description="json, text, or auto: text on a terminal and json elsewhere"
+    )
+
+    @field_validator("redis_url")
+    @classmethod
+    def _names_a_scheme(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError("must begin with redis://, rediss:// or unix://")
+        return url

@@ -1,0 +1,121 @@
+"""What rq runs for each ticket, in a forked child of the worker."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeVar
+
+from pydantic import BaseModel
+from rq.timeouts import JobTimeoutException
+
+from solver.contract import PlanRequest, PlanResult
+from solver.contract.questions import Explanation, Replan
+from solver.planning.control import Control
+from solver.planning.explain import explain
+from solver.planning.quote import quote
+from solver.planning.replan import replan
+from solver.planning.solve import solve
+from worker.attempt import Attempt, dump_result
+from worker.connection import StoreUnavailableError
+from worker.inputs import JobInput, load_input
+from worker.job import JobError, JobRecord
+from worker.store import JobStore
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+# A job that had used up its time still needs a moment to check and return its saved plan.
+_LEAST_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Workplace:
+    """What a task needs of its worker. rq passes on only what the ticket holds."""
+
+    store: JobStore
+    threads: int
+    shutting_down: Callable[[], bool]
+
+
+workplace: ContextVar[Workplace] = ContextVar("workplace")
+
+
+def run_job(job_id: str, ticket: str) -> None:
+    """Make one attempt at a job, unless the ticket has gone stale."""
+    store = workplace.get().store
+    record = _patiently(lambda: store.claim(job_id, ticket))
+    if record is None:
+        return
+    stored_input = _patiently(lambda: store.get_input(job_id))
+    job = _patiently(lambda: store.get(job_id))
+    if stored_input is None or job is None:
+        return
+
+    outcome: bytes | JobError
+    with Attempt(store, record, ticket, workplace.get().shutting_down) as attempt:
+        try:
+            job_input = load_input(record, stored_input)
+            del stored_input
+            outcome = dump_result(_answer(job_input, _control(record, job.result, attempt)))
+        except MemoryError:
+            raise  # Another worker may have more, so this counts as a lost attempt.
+        except Exception as error:
+            log.exception("solving failed", extra={"job_id": job_id})
+            outcome = _describe(error)
+    spent = attempt.spent_seconds
+
+    if attempt.interrupted:
+        if record.kind == "plan" and isinstance(outcome, bytes):
+            store.checkpoint(job_id, ticket, spent, outcome)
+        store.requeue(job_id, ticket, handed_back=True)
+    else:
+        _patiently(lambda: store.finish(job_id, ticket, spent, outcome))
+
+
+def _control(record: JobRecord, saved: bytes | None, attempt: Attempt) -> Control:
+    threads = workplace.get().threads
+    if record.kind != "plan":
+        # A question saves nothing on the way, so each attempt gets the whole time.
+        return Control(threads=threads, should_stop=attempt.should_stop)
+    time_left = max(record.time_limit_seconds - record.spent_seconds, _LEAST_SECONDS)
+    return Control(
+        threads=threads,
+        on_plan=attempt.offer,
+        should_stop=attempt.should_stop,
+        resume_from=PlanResult.model_validate_json(saved) if saved else None,
+        time_left=time_left if saved else None,
+    )
+
+
+def _answer(job_input: JobInput, control: Control) -> BaseModel:
+    if isinstance(job_input, PlanRequest):
+        return solve(job_input, control)
+    if isinstance(job_input, Replan):
+        return replan(job_input, control)
+    if isinstance(job_input, Explanation):
+        return explain(job_input, control)
+    return quote(job_input, control)
+
+
+def _describe(error: Exception) -> JobError:
+    if isinstance(error, JobTimeoutException):
+        return JobError(code="timed_out", message="The solver ran far past its time limit.")
+    return JobError(
+        code="internal_error",
+        message=f"The solver failed with {type(error).__name__}. The worker's log has the "
+        "details under this job's id.",
+    )
+
+
+def _patiently(call: Callable[[], T]) -> T:
+    """Repeat a call to the store until Redis is back, so that an outage wastes no solve."""
+    while True:
+        try:
+            return call()
+        except StoreUnavailableError:
+            if workplace.get().shutting_down():
+                raise
+            time.sleep(0.25)
