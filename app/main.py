@@ -13,17 +13,19 @@ from app.bodies import large_body_limiter
 from app.errors import install_error_handlers
 from app.guards import BodyLimit, LocalOnly
 from app.openapi import install_openapi
-from app.routes import health, jobs
+from app.routes import events, health, jobs
 from app.settings import Settings, load_settings
 from worker.local_redis import redis_url
 from worker.reconciler import INTERVAL_SECONDS, Reconciler
 from worker.store import JobStore
 from worker.watcher import JobWatcher
+from worker.webhooks.sender import WebhookSender
 
 log = logging.getLogger(__name__)
 
 ROUTERS = [
     jobs.router,
+    events.router,
     health.router,
 ]
 
@@ -60,8 +62,9 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     # Workers reconcile too, but only the API erases, so that retention is set in one place.
     retention = timedelta(days=app.state.settings.retention_days)
     reconciling = asyncio.create_task(_reconcile(Reconciler(app.state.store, retention)))
+    webhooks = WebhookSender(app.state.store, app.state.settings)
     try:
-        async with app.state.watcher.running():
+        async with app.state.watcher.running(), webhooks.running():
             yield
     finally:
         reconciling.cancel()

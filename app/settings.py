@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError
 
 from solver.contract import Limits
 from worker.settings import WorkerSettings
+from worker.webhooks.settings import WebhookSettings
 
 S = TypeVar("S", bound=WorkerSettings)
 
@@ -18,7 +19,7 @@ class SettingsError(Exception):
     """The service cannot start as it is set up. The message says what to change."""
 
 
-class Settings(WorkerSettings):
+class Settings(WebhookSettings, WorkerSettings):
     host: str = Field("127.0.0.1", description="address to listen on; needs a key unless loopback")
     port: int = Field(8000, ge=0, le=65535, description="port to listen on; 0 picks a free one")
     workers: int | None = Field(

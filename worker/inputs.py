@@ -12,12 +12,17 @@ def submission_of(job_input: JobInput, parent: JobRecord | None = None) -> Submi
     kind: JobKind = "plan"
     if isinstance(job_input, Explanation | Quote):
         kind = "quote" if isinstance(job_input, Quote) else "explanation"
+    # A replan goes where its parent went. Questions are answered in seconds, and are waited for.
+    webhook_url = job_input.webhook_url if isinstance(job_input, PlanRequest) else None
+    if isinstance(job_input, Replan) and parent and parent.webhook:
+        webhook_url = parent.webhook.url
     return Submission(
         kind=kind,
         input=dump_input(job_input),
         time_limit_seconds=job_input.options.time_limit_seconds,
         name=request_of(job_input).name,
         parent=parent.id if parent else None,
+        webhook_url=webhook_url,
     )
 
 

@@ -24,6 +24,19 @@ class JobError(BaseModel):
     message: str
 
 
+class WebhookDelivery(BaseModel):
+    """How far the job's webhook has got."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
+    url: str
+    status: Literal["pending", "delivered", "failed"] = "pending"
+    attempts: int = 0
+    last_attempt_at: datetime | None = None
+    next_attempt_at: datetime | None = Field(default=None, description="Null until the job ends.")
+    last_error: str | None = None
+
+
 class JobSummary(BaseModel):
     """A job without its result."""
 
@@ -40,6 +53,7 @@ class JobSummary(BaseModel):
     attempts: int = Field(0, description="How often a worker has started it.")
     revision: int = Field(0, description="Rises with every change, a better plan included.")
     error: JobError | None = None
+    webhook: WebhookDelivery | None = None
 
     @property
     def is_final(self) -> bool:

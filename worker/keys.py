@@ -4,6 +4,8 @@
 OPEN = "sparrow:open"
 #: Sorted set of final jobs, by the time they ended.
 FINISHED = "sparrow:finished"
+#: Sorted set of final jobs whose webhook is still owed, by the time of the next attempt.
+WEBHOOKS = "sparrow:webhooks"
 #: Hash of the counters behind /metrics.
 COUNTERS = "sparrow:counters"
 #: Channel that carries the id of each job that has changed.

@@ -20,6 +20,7 @@ from worker.job import (
     JobRecord,
     JobStatus,
     StoredJob,
+    WebhookDelivery,
     new_job_id,
     now,
     read_record,
@@ -73,6 +74,7 @@ class Submission:
     time_limit_seconds: float
     name: str | None = None
     parent: str | None = None
+    webhook_url: str | None = None
 
 
 #: Mutates the record and adds commands to the transaction. Returns False to change nothing.
@@ -129,6 +131,8 @@ class JobStore:
                 owner=owner,
                 time_limit_seconds=submission.time_limit_seconds,
             )
+            if submission.webhook_url is not None:
+                record.webhook = WebhookDelivery(url=submission.webhook_url)
             pipe.multi()
             if idempotency is not None:
                 record.idempotency_digest = idempotency.digest
@@ -222,6 +226,7 @@ class JobStore:
             keys.idempotency(record.owner, record.idempotency_digest or ""),
             keys.OPEN,
             keys.FINISHED,
+            keys.WEBHOOKS,
             *(keys.listing(record.owner, by) for by in (None, record.kind, *get_args(JobStatus))),
         ]
         with self.redis.pipeline(transaction=False) as pipe:
@@ -374,6 +379,9 @@ class JobStore:
         record.status = status
         record.finished_at = now()
         pipe.zadd(keys.FINISHED, {record.id: record.finished_at.timestamp()})
+        if record.webhook is not None:
+            record.webhook.next_attempt_at = record.finished_at
+            pipe.zadd(keys.WEBHOOKS, {record.id: record.finished_at.timestamp()})
         metrics.count(pipe, "finished", record.kind, status)
         if record.attempts:
             metrics.observe(pipe, "solving", record.kind, record.spent_seconds)

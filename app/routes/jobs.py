@@ -27,6 +27,7 @@ from solver.model import admit
 from worker.inputs import dump_input, request_of, submission_of
 from worker.job import JobKind, JobStatus, JobSummary
 from worker.store import Submission
+from worker.webhooks.hosts import check_webhook_url
 
 router = APIRouter(prefix="/jobs", tags=["Jobs"])
 
@@ -43,6 +44,7 @@ async def submit_job(submitter: Submitter) -> Response:
     """Queue an order set. Poll the `Location` for its plan, or `wait` for it."""
 
     def prepare(request: PlanRequest) -> Submission:
+        check_webhook_url(request, submitter.settings.listed_webhook_hosts)
         return submission_of(admit(request, submitter.settings.limits))
 
     return await submitter.submit(PlanRequest, prepare)

@@ -1,0 +1,1 @@
+"""Tells a client's own server that a job has ended, as Standard Webhooks specifies."""
