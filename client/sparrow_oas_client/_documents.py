@@ -1,0 +1,210 @@
+"""The types of the service's answers. They are plain dictionaries, and may gain further keys."""
+
+from typing import Any, Generic, Literal, NotRequired, TypedDict, TypeVar
+
+Result = TypeVar("Result")
+Kind = Literal["plan", "explanation", "quote"]
+Status = Literal["queued", "running", "succeeded", "failed", "canceled"]
+#: A number or ISO 8601 text, as in the request.
+Moment = int | float | str
+
+
+class FieldError(TypedDict):
+    path: str
+    message: str
+
+
+class Problem(TypedDict):
+    type: str
+    title: str
+    status: int
+    code: str
+    detail: str
+    errors: NotRequired[list[FieldError]]
+
+
+class Failure(TypedDict):
+    code: str
+    message: str
+
+
+class WebhookDelivery(TypedDict):
+    url: str
+    status: Literal["pending", "delivered", "failed"]
+    attempts: int
+    last_attempt_at: str | None
+    next_attempt_at: str | None
+    last_error: str | None
+
+
+class JobSummary(TypedDict):
+    id: str
+    kind: Kind
+    status: Status
+    name: str | None
+    parent: str | None
+    created_at: str
+    started_at: str | None
+    finished_at: str | None
+    attempts: int
+    revision: int
+    error: Failure | None
+    webhook: WebhookDelivery | None
+
+
+class Job(JobSummary, Generic[Result]):
+    result: Result | None
+
+
+class Span(TypedDict):
+    start: Moment
+    end: Moment
+
+
+class ScheduledOrder(TypedDict):
+    order: str
+    machine: str
+    setup_start: Moment
+    start: Moment
+    end: Moment
+    tardiness: float
+    stretches: list[Span]
+    setup_stretches: list[Span]
+    family: str
+    processing_time: float
+    setup_time: float
+    revenue: float
+    tardiness_penalty: float
+    setup_cost: float
+    due: Moment | None
+    deadline: Moment | None
+    required: bool
+    pinned: bool
+    running: bool
+    meta: dict[str, Any] | None
+
+
+class RejectedOrder(TypedDict):
+    order: str
+    reason: Literal["cannot_fit", "unprofitable", "displaced"]
+    message: str
+    family: str
+    revenue: float
+    rejection_cost: float
+    meta: dict[str, Any] | None
+
+
+class Violation(TypedDict):
+    order: str
+    kind: str
+    message: str
+
+
+class Objective(TypedDict):
+    profit: float
+    revenue: float
+    tardiness_penalty: float
+    setup_cost: float
+    rejection_cost: float
+
+
+class MachineSummary(TypedDict):
+    id: str
+    processing_time: float
+    setup_time: float
+    open_time: float
+    closed: list[Span]
+    closed_truncated: bool
+
+
+class Stats(TypedDict):
+    algorithm: str
+    seed: int
+    threads: int
+    solve_seconds: float
+    iterations: int
+    version: str
+
+
+class Changes(TypedDict):
+    added: list[str]
+    dropped: list[str]
+    moved: list[str]
+    made_late: list[str]
+    profit_change: float
+    message: str
+
+
+class Plan(TypedDict):
+    feasible: bool
+    proven_optimal: bool
+    proven_infeasible: bool
+    upper_bound: float | None
+    gap: float | None
+    stop_reason: str | None
+    objective: Objective
+    start: Moment
+    end: Moment
+    schedule: list[ScheduledOrder]
+    rejected: list[RejectedOrder]
+    violations: list[Violation]
+    warnings: list[str]
+    machines: list[MachineSummary]
+    stats: Stats
+    changes: Changes | None
+
+
+class Range(TypedDict):
+    low: float | None
+    high: float | None
+
+
+class Consequences(TypedDict):
+    displaces: list[str]
+    delays: list[str]
+    adds: list[str]
+    improves_plan: bool
+    proven: bool
+    message: str
+
+
+class Explanation(Consequences):
+    order: str
+    accepted: bool
+    fits: bool
+    machine: str | None
+    start: Moment | None
+    end: Moment | None
+    profit_change: float | None
+    profit_change_range: Range | None
+    break_even_revenue: float | None
+    break_even_range: Range | None
+    earliest_end: Moment | None
+    blocked_by: list[str]
+    change: dict[str, Any] | None
+
+
+class QuoteOption(Consequences):
+    kind: Literal["asked_date", "earliest_harmless"]
+    machine: str
+    start: Moment
+    end: Moment
+    meets_asked_date: bool
+    profit_change: float
+    profit_change_range: Range
+    break_even_revenue: float
+    break_even_range: Range
+    change: dict[str, Any]
+
+
+class UnavailableOption(TypedDict):
+    kind: Literal["asked_date", "earliest_harmless"]
+    proven: bool
+    message: str
+
+
+class Quote(TypedDict):
+    order: str
+    options: list[QuoteOption]
+    unavailable: list[UnavailableOption]
+    message: str
