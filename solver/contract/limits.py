@@ -15,8 +15,8 @@ class Limits:
     named_families: int = 3_000
     #: Windows of all orders times machines.
     windows: int = 1_000_000
-    #: With dates: how far after `time.now` the work may reach.
-    horizon_days: float = 36_500
+    #: With dates: how far after `time.now` work may be released, and how long it may take.
+    horizon_days: float = 18_300
     #: Unbroken stretches of open time, over all machines, as far as the work may reach.
-    calendar_stretches: int = 500_000
+    calendar_stretches: int = 1_000_000
     time_limit_seconds: float = 86_400

@@ -1,6 +1,6 @@
 """How a caller steers a solve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from solver.contract import PlanResult
@@ -20,3 +20,5 @@ class Control:
     resume_from: PlanResult | None = None
     #: Seconds. Replaces `options.time_limit_seconds`.
     time_left: float | None = None
+    #: Order ids by machine id, to start from where there is no plan to resume. Misfits are skipped.
+    start_from: Mapping[str, Sequence[str]] | None = None

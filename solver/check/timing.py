@@ -1,0 +1,138 @@
+"""When an order runs, found by walking through its machine's calendar."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from solver.model import FOREVER, Calendar, Shop, TimedOrder
+from solver.model.calendar import Spans
+
+_ANY_TIME: Spans = [(0, FOREVER)]
+
+
+class Placement(NamedTuple):
+    """An order on a machine, in ticks. For running work it is only what is left to do."""
+
+    order: TimedOrder
+    machine: int
+    setup_start: int
+    start: int
+    end: int
+    setup: int
+    duration: int
+    setup_cost: float
+
+
+def open_spans(calendar: Calendar, start: int, end: int) -> Spans:
+    """Return the open time between two instants."""
+    if start >= end:
+        return []
+    stretches = range(bisect_right(calendar.ends, start), bisect_left(calendar.starts, end))
+    return [(max(start, calendar.starts[i]), min(end, calendar.ends[i])) for i in stretches]
+
+
+def place(shop: Shop, machine: int, previous: Placement | None, order: TimedOrder) -> Placement:
+    """Return the earliest placement of `order` directly after `previous`.
+
+    If none keeps every rule, it keeps what it can, and `broken_rules` names the rest.
+    """
+    calendar = shop.calendars[machine]
+    if order.running:
+        setup, duration, cost = order.running.setup, order.running.remaining, 0.0
+        start = _next_open(calendar, _after(calendar, 0, setup))
+    else:
+        setup, cost = shop.setups.between(machine, previous.order if previous else None, order)
+        duration = order.duration_on(machine)
+        start = _earliest_start(
+            shop, calendar, order, previous.end if previous else 0, setup, duration
+        )
+    end = _after(calendar, start, duration)
+    return Placement(
+        order, machine, _before(calendar, start, setup), start, end, setup, duration, cost
+    )
+
+
+def place_running(shop: Shop, machine: int) -> Placement | None:
+    """Return the work that is under way on `machine`, if any."""
+    running = shop.running[machine]
+    return None if running is None else place(shop, machine, None, running)
+
+
+def place_all(shop: Shop, machine: int, orders: Iterable[TimedOrder]) -> list[Placement]:
+    """Return the machine's running work, and after it `orders` in sequence."""
+    previous = place_running(shop, machine)
+    placements = [previous] if previous else []
+    for order in orders:
+        previous = place(shop, machine, previous, order)
+        placements.append(previous)
+    return placements
+
+
+def tardiness(placement: Placement) -> int:
+    """Return the ticks by which it ends after its due date."""
+    return max(placement.end - placement.order.due, 0)
+
+
+def penalty(shop: Shop, placement: Placement) -> float:
+    """Return what its tardiness costs."""
+    return placement.order.source.tardiness_weight * shop.timeline.units(tardiness(placement))
+
+
+def earnings(shop: Shop, placement: Placement) -> float:
+    """Return by how much the profit is higher than if the order were rejected."""
+    order = placement.order.source
+    return order.revenue + order.rejection_cost - penalty(shop, placement) - placement.setup_cost
+
+
+def _earliest_start(
+    shop: Shop, calendar: Calendar, order: TimedOrder, free_at: int, setup: int, duration: int
+) -> int:
+    unbroken = not order.source.pausable and setup + duration <= calendar.longest
+    for windows in (order.windows, _ANY_TIME):
+        for keep_whole in (True, False) if unbroken else (False,):
+            for opens, closes in windows:
+                release = max(order.release, opens)
+                setup_from = free_at if shop.before_release else max(free_at, release)
+                ready = max(_after(calendar, setup_from, setup), release, order.pin or 0)
+                start = _next_open(calendar, ready)
+                if keep_whole:
+                    start = _in_one_stretch(calendar, start, setup, duration, closes)
+                if windows is _ANY_TIME or _after(calendar, start, duration) <= closes:
+                    return start
+    raise AssertionError("Without windows there is always a start")
+
+
+def _in_one_stretch(calendar: Calendar, start: int, setup: int, duration: int, limit: int) -> int:
+    """Return the first start with setup and processing in one stretch, or one past `limit`."""
+    stretch = bisect_right(calendar.ends, start)
+    while True:
+        start = max(start, calendar.starts[stretch] + setup)
+        if start + duration <= calendar.ends[stretch] or start > limit:
+            return start
+        stretch += 1
+
+
+def _next_open(calendar: Calendar, instant: int) -> int:
+    return max(instant, calendar.starts[bisect_right(calendar.ends, instant)])
+
+
+def _after(calendar: Calendar, instant: int, work: int) -> int:
+    """Return when `work` that may begin at `instant` is done."""
+    stretch = bisect_right(calendar.ends, instant)
+    while work:
+        instant = max(instant, calendar.starts[stretch])
+        if instant + work <= calendar.ends[stretch]:
+            break
+        work -= calendar.ends[stretch] - instant
+        stretch += 1
+    return instant + work
+
+
+def _before(calendar: Calendar, instant: int, work: int) -> int:
+    """Return the latest begin of `work` that is done by `instant`, at which the machine is open."""
+    stretch = bisect_right(calendar.ends, instant)
+    while instant - work < calendar.starts[stretch]:
+        work -= instant - calendar.starts[stretch]
+        stretch -= 1
+        instant = calendar.ends[stretch]
+    return instant - work

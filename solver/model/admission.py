@@ -1,0 +1,48 @@
+"""The checks that a request passes before it becomes a job."""
+
+from datetime import datetime
+
+from solver.contract import FieldError, InvalidRequestError, Limits, PlanRequest
+from solver.model.changeovers import FamilySetups
+from solver.model.shop import build_shop
+
+_DEFAULT_LIMITS = Limits()
+
+
+def admit(
+    request: PlanRequest, limits: Limits = _DEFAULT_LIMITS, submitted_at: datetime | None = None
+) -> PlanRequest:
+    """Return `request` with `time.now` filled in, so that it means the same whenever it is run.
+
+    Raises `InvalidRequestError` if it cannot be solved, or is larger than `limits`.
+    """
+    orders, machines = len(request.orders), len(request.machines)
+    windows = sum(len(order.windows or ()) for order in request.orders)
+    seconds = request.options.time_limit_seconds
+    _check_size("orders", "orders", orders, limits.orders)
+    _check_size("machines", "machines", machines, limits.machines)
+    _check_size("orders", "orders times machines", orders * machines, limits.order_machine_pairs)
+    _check_size("orders", "windows times machines", windows * machines, limits.windows)
+    _check_size("options.time_limit_seconds", "seconds", seconds, limits.time_limit_seconds)
+    check_algorithm(request)
+    shop = build_shop(request, submitted_at, limits)
+    if isinstance(shop.setups, FamilySetups):
+        named = len(shop.setups.named_families())
+        _check_size("setups.rules", "families named in rules", named, limits.named_families)
+    if request.time.now is not None:
+        return request
+    settings = request.time.model_copy(update={"now": shop.timeline.moment(0)})
+    return request.model_copy(update={"time": settings})
+
+
+def check_algorithm(request: PlanRequest) -> None:
+    """Raise `InvalidRequestError` if the chosen algorithm lacks a feature that the request uses."""
+    if request.options.algorithm == "sparrow" and len(request.machines) > 1:
+        message = "`sparrow` plans one machine, and this request has several machines; use `auto`."
+        raise InvalidRequestError([FieldError("options.algorithm", message)])
+
+
+def _check_size(path: str, what: str, size: float, limit: float) -> None:
+    if size > limit:
+        message = f"{size:,.12g} {what} exceed the limit of {limit:,.12g}."
+        raise InvalidRequestError([FieldError(path, message)])

@@ -1,0 +1,52 @@
+"""When a machine is open, as spans of ticks."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+#: Later than every instant that a request can name.
+FOREVER = 1 << 60
+
+Spans = list[tuple[int, int]]
+
+
+class Calendar(NamedTuple):
+    """Unbroken stretches of open time, in order, from the start of the plan on.
+
+    The last one ends at FOREVER, so that all work can be timed. Work after `closes` breaks a rule.
+    """
+
+    starts: list[int]
+    ends: list[int]
+    closes: int
+    #: The length of the longest stretch before `closes`.
+    longest: int
+
+
+def merge(spans: Iterable[tuple[int, int]]) -> Spans:
+    """Return the union of `spans`, sorted, with those that touch joined."""
+    merged: Spans = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        elif start < end:
+            merged.append((start, end))
+    return merged
+
+
+def make_calendar(shifts: Spans, downtime: Spans, until: int = FOREVER) -> Calendar:
+    """Return the calendar that is open in `shifts`, less `downtime`, from 0 to `until`."""
+    closed = merge([(-2 * FOREVER, 0), *downtime, (until, 2 * FOREVER)])
+    starts, ends = [], []
+    ahead = 0
+    for start, end in merge(shifts):
+        while start < end:
+            while closed[ahead][1] <= start:
+                ahead += 1
+            if start < closed[ahead][0]:
+                starts.append(start)
+                ends.append(min(end, closed[ahead][0]))
+            start = closed[ahead][1]
+    if not starts:
+        return Calendar([0], [FOREVER], 0, 0)
+    longest = max(end - start for start, end in zip(starts, ends, strict=True))
+    return Calendar(starts, [*ends[:-1], FOREVER], ends[-1], longest)

@@ -1,0 +1,171 @@
+"""A request as the arrays that the search works on."""
+
+from dataclasses import dataclass
+from math import fsum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.check.timing import earnings, place_running
+from solver.contract import PlanRequest
+from solver.kernels.problem import (
+    NEVER,
+    STRETCH,
+    WINDOW,
+    Integers,
+    Problem,
+    Records,
+    assemble,
+    blank_tasks,
+)
+from solver.model import FOREVER, Calendar, Shop, build_shop
+from solver.planning.tables import setup_tables
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """Orders and machines have the same indices in `problem` as in the request.
+
+    Running work is settled already: it is allowed nowhere, and its machine starts where it ends.
+    """
+
+    shop: Shop
+    problem: Problem
+    #: A plan's profit is its gain plus this.
+    base_profit: float
+
+
+class _OpenClock:
+    """Counts the ticks in which one machine is open."""
+
+    def __init__(self, calendar: Calendar) -> None:
+        self._starts = np.array(calendar.starts, dtype=np.int64)
+        self._lengths = np.array(calendar.ends, dtype=np.int64) - self._starts
+        self._before = np.cumsum(self._lengths) - self._lengths
+        self.stretches: Records = np.zeros(len(self._starts), dtype=STRETCH)
+        self.stretches["end"] = self._before + self._lengths
+        self.stretches["end"][-1] = NEVER
+        self.stretches["offset"] = self._starts - self._before
+
+    def at(self, instants: ArrayLike) -> Integers:
+        """Return the clock's reading at each instant."""
+        instants = np.asarray(instants, dtype=np.int64)
+        stretch = np.maximum(np.searchsorted(self._starts, instants, side="right") - 1, 0)
+        inside = np.clip(instants - self._starts[stretch], 0, self._lengths[stretch])
+        return np.where(instants >= FOREVER, NEVER, self._before[stretch] + inside)
+
+    def is_open(self, instants: Integers) -> Records:
+        """Return whether work can start at each instant."""
+        return self.at(instants + 1) > self.at(instants)
+
+
+def encode(request: PlanRequest) -> Encoding:
+    """Return the problem that `request` poses, or raise `InvalidRequestError`."""
+    shop = build_shop(request)
+    orders, count = shop.orders, len(shop.orders)
+    tasks = blank_tasks(len(shop.calendars), count)
+    tables = setup_tables(shop)
+    everywhere = tasks[:, :count]
+    everywhere["value"] = [order.source.revenue + order.source.rejection_cost for order in orders]
+    everywhere["required"] = [order.source.promised and not order.running for order in orders]
+    everywhere["unbroken"] = [not order.source.pausable for order in orders]
+    everywhere["family_in"] = everywhere["family_out"] = tables.families
+    everywhere["setup_row"] = tables.rows
+    everywhere["setup_column"] = tables.columns
+    times = _Times(shop)
+    everywhere["weight"] = times.weight
+    everywhere["due_instant"] = np.where(times.due == FOREVER, NEVER, times.due)
+    tasks["setup_row"][:, count] = tables.machine_rows
+    tasks["family_out"][:, count] = tables.machine_families
+
+    clocks = [_OpenClock(calendar) for calendar in shop.calendars]
+    windows = []
+    settled = [-order.source.rejection_cost for order in orders]
+    for machine, clock in enumerate(clocks):
+        windows.append(times.fill(everywhere[machine], machine, clock))
+        if running := place_running(shop, machine):
+            tasks["release"][machine, count] = clock.at(running.end)
+            tasks["setup_row"][machine, count] = tables.rows[running.order.number]
+            tasks["family_out"][machine, count] = tables.families[running.order.number]
+            settled.append(earnings(shop, running))
+    problem = assemble(
+        tasks,
+        tables.time,
+        tables.cost,
+        np.concatenate(windows).view(WINDOW),
+        [clock.stretches for clock in clocks],
+    )
+    return Encoding(shop, problem, fsum(settled))
+
+
+class _Times:
+    """The instants of all orders, ready to be read on any machine's open clock."""
+
+    def __init__(self, shop: Shop) -> None:
+        orders = shop.orders
+        self._shop = shop
+        self._release = np.array([order.release for order in orders], dtype=np.int64)
+        self._deadline = self._within_reach([order.deadline for order in orders])
+        weight = np.array([order.source.tardiness_weight for order in orders], dtype=np.float64)
+        self.due = np.where(weight > 0, self._within_reach([o.due for o in orders]), FOREVER)
+        self.weight = np.where(self.due == FOREVER, 0, weight / shop.timeline.ticks_per_unit)
+        self._pinned = np.array([order.pin is not None for order in orders], dtype=np.bool_)
+        self._pin = np.array([order.pin or 0 for order in orders], dtype=np.int64)
+
+        self._durations = np.zeros((len(shop.calendars), len(orders)), dtype=np.int64)
+        self._durations[:] = [0 if order.durations else order.duration for order in orders]
+        for order in orders:
+            for machine, duration in (order.durations or {}).items():
+                self._durations[machine, order.number] = duration
+            if order.running:
+                self._durations[:, order.number] = 0
+            elif order.pin_machine is not None:
+                elsewhere = np.arange(len(shop.calendars)) != order.pin_machine
+                self._durations[elsewhere, order.number] = 0
+
+        self._window_counts = np.array([len(order.windows) for order in orders], dtype=np.int64)
+        self._window_owner = np.repeat(np.arange(len(orders)), self._window_counts)
+        self._window_start = [start for order in orders for start, _ in order.windows]
+        self._window_end = self._within_reach([end for o in orders for _, end in o.windows])
+
+    def fill(self, tasks: Records, machine: int, clock: _OpenClock) -> Records:
+        """Write the times of one machine's tasks, and return their windows."""
+        calendar = self._shop.calendars[machine]
+        duration = self._durations[machine]
+        release = clock.at(self._release)
+        deadline = clock.at(np.minimum(self._deadline, self._within_reach(calendar.closes)))
+
+        windows = np.zeros(len(self._window_owner), dtype=WINDOW)
+        windows["release"] = clock.at(self._window_start)
+        windows["deadline"] = clock.at(self._window_end)
+        tasks["end_window"] = machine * len(windows) + np.cumsum(self._window_counts)
+        tasks["first_window"] = tasks["end_window"] - self._window_counts
+        # The first start and the last end also bound the task, which helps the bounds.
+        windowed = self._window_counts > 0
+        first = (np.cumsum(self._window_counts) - self._window_counts)[windowed]
+        release[windowed] = np.maximum(release[windowed], windows["release"][first])
+        last_end = np.maximum.reduceat(windows["deadline"], first)
+        deadline[windowed] = np.minimum(deadline[windowed], last_end)
+        # One window says no more than that, and so keeps the task on the fast path.
+        single = self._window_counts == 1
+        tasks["end_window"][single] = tasks["first_window"][single]
+        if not self._shop.before_release:
+            windows["setup_release"] = windows["release"]
+            tasks["setup_release"] = release
+
+        pin = clock.at(self._pin)
+        release = np.where(self._pinned, np.maximum(release, pin), release)
+        deadline = np.where(self._pinned, np.minimum(deadline, pin + duration), deadline)
+        hopeless = release + duration > deadline
+        hopeless |= self._pinned & ~clock.is_open(self._pin)
+        hopeless |= tasks["unbroken"] & (duration > calendar.longest)
+        tasks["duration"] = np.where(hopeless, 0, duration)
+        tasks["release"] = release
+        tasks["deadline"] = deadline
+        tasks["due"] = clock.at(self.due)
+        return windows
+
+    def _within_reach(self, instants: ArrayLike) -> Integers:
+        """Return FOREVER in place of limits that no plan can come up against."""
+        instants = np.asarray(instants, dtype=np.int64)
+        return np.where(instants > self._shop.timeline.last_tick, FOREVER, instants)
