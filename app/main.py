@@ -13,7 +13,7 @@ from app.bodies import large_body_limiter
 from app.errors import install_error_handlers
 from app.guards import BodyLimit, LocalOnly
 from app.openapi import install_openapi
-from app.routes import events, health, jobs
+from app.routes import events, health, jobs, page
 from app.settings import Settings, load_settings
 from worker.local_redis import redis_url
 from worker.reconciler import INTERVAL_SECONDS, Reconciler
@@ -27,6 +27,7 @@ ROUTERS = [
     jobs.router,
     events.router,
     health.router,
+    page.router,
 ]
 
 

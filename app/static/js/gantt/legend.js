@@ -1,0 +1,41 @@
+import { h } from "../ui/dom.js";
+import { number } from "../ui/words.js";
+
+const FAMILIES_SHOWN = 12;
+
+export function swatch(colour) {
+  const element = h("span.key");
+  element.style.background = colour;
+  return element;
+}
+
+/** Explains the marks that this plan uses, and its families' colours. */
+export function legend(plan) {
+  const anyBar = (test) => plan.scheduled.some(test);
+  const marks = [
+    ["setup", "Setup", anyBar((bar) => bar.setups.length)],
+    ["closed", "Closed", plan.lanes.some((lane) => lane.closed.length)],
+    ["down", "Downtime", plan.lanes.some((lane) => lane.downtime.length)],
+    ["late", "Late", anyBar((bar) => bar.isLate)],
+    ["pinned", "Pinned", anyBar((bar) => bar.isPinned)],
+    ["changed", "New or moved", anyBar((bar) => bar.change)],
+    ["broken", "Breaks a rule", anyBar((bar) => bar.violations.length)],
+  ].filter(([, , isUsed]) => isUsed);
+  const families = [...plan.familyColours];
+  const hidden = families.length - FAMILIES_SHOWN;
+  return h(
+    "div.legend",
+    families.length > 0 && h(
+      "ul",
+      { "aria-label": "Families" },
+      families.slice(0, FAMILIES_SHOWN).map(([name, colour]) => h("li", swatch(colour), name)),
+      hidden > 0 && h("li", `and ${number(hidden)} more, in the same colours`),
+    ),
+    marks.length > 0 &&
+      h(
+        "ul",
+        { "aria-label": "Marks" },
+        marks.map(([kind, name]) => h("li", h(`span.key.${kind}`), name)),
+      ),
+  );
+}

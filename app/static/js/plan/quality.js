@@ -1,0 +1,27 @@
+import { money, percent } from "../ui/words.js";
+
+/** How good a plan is known to be, as a headline and a sentence. */
+export function quality(
+  { feasible, proven_optimal, proven_infeasible, upper_bound, gap, objective, stop_reason },
+) {
+  if (proven_infeasible) {
+    return {
+      headline: "Cannot keep all",
+      sentence: "It is proven that no plan keeps every promise.",
+    };
+  }
+  if (!feasible) {
+    const sentence = `No plan that keeps every promise ${
+      stop_reason ? "was found, though one may exist" : "has been found yet"
+    }.`;
+    return { headline: "Not all kept", sentence };
+  }
+  if (proven_optimal) return { headline: "Proven best", sentence: "No plan can earn more." };
+  if (upper_bound === null) {
+    return { headline: "Best found", sentence: "How much more is possible is not known." };
+  }
+  return {
+    headline: `Within ${percent(gap)}`,
+    sentence: `No plan can earn more than ${money(upper_bound - objective.profit)} extra.`,
+  };
+}

@@ -1,0 +1,51 @@
+// Numbers as people read them, in the browser's own locale.
+
+const WHOLE = new Intl.NumberFormat(undefined, { maximumFractionDigits: 0 });
+const CENTS = new Intl.NumberFormat(undefined, {
+  minimumFractionDigits: 2,
+  maximumFractionDigits: 2,
+});
+const EXACT = new Intl.NumberFormat(undefined, { maximumFractionDigits: 3 });
+const SHARE = new Intl.NumberFormat(undefined, { style: "percent", maximumSignificantDigits: 2 });
+const TINY = new Intl.NumberFormat(undefined, { maximumSignificantDigits: 2 });
+
+export function number(value) {
+  return EXACT.format(value);
+}
+
+/** Requests name no currency, so neither does the page. */
+export function money(value) {
+  const size = Math.abs(value);
+  const sign = value < -1e-9 ? "−" : "";
+  if (size > 1e-9 && size < 0.005) return sign + TINY.format(size);
+  const isWhole = Math.abs(size - Math.round(size)) < 0.005;
+  return sign + (isWhole ? WHOLE : CENTS).format(size);
+}
+
+export function signedMoney(value) {
+  return (value > 1e-9 ? "+" : "") + money(value);
+}
+
+export function percent(share) {
+  return SHARE.format(share);
+}
+
+export function count(amount, noun) {
+  return `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+/** Seconds as "2 d 3 h", "1 h 20 min" or "45 s". */
+export function timeSpan(seconds, { days = true } = {}) {
+  const units = [[86400, "d"], [3600, "h"], [60, "min"], [1, "s"]].slice(days ? 0 : 1);
+  let left = Math.round(seconds);
+  const parts = [];
+  for (const [size, name] of units) {
+    if (left >= size) parts.push(`${number(Math.floor(left / size))} ${name}`);
+    else if (parts.length) parts.push(null);
+    left %= size;
+  }
+  return parts.slice(0, 2).filter(Boolean).join(" ") || "0 min";
+}
+
+/** Sorts "A2" before "A10". */
+export const compareText = new Intl.Collator(undefined, { numeric: true }).compare;
