@@ -10,10 +10,11 @@ from fastapi import FastAPI
 
 from app.auth import Keyring
 from app.bodies import large_body_limiter
+from app.discovery import members_named
 from app.errors import install_error_handlers
 from app.guards import BodyLimit, LocalOnly
 from app.openapi import install_openapi
-from app.routes import events, health, jobs, page
+from app.routes import health
 from app.settings import Settings, load_settings
 from worker.local_redis import redis_url
 from worker.reconciler import INTERVAL_SECONDS, Reconciler
@@ -22,13 +23,6 @@ from worker.watcher import JobWatcher
 from worker.webhooks.sender import WebhookSender
 
 log = logging.getLogger(__name__)
-
-ROUTERS = [
-    jobs.router,
-    events.router,
-    health.router,
-    page.router,
-]
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -48,7 +42,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.store = JobStore.from_url(redis_url(settings))
     app.state.watcher = JobWatcher(redis_url(settings))
     app.state.large_bodies = large_body_limiter()
-    for router in ROUTERS:
+    for router in members_named("router", "app.routes"):
         app.include_router(router)
     app.add_middleware(BodyLimit, max_bytes=settings.max_body_bytes)
     if not app.state.keyring:

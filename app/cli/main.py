@@ -5,13 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from app.cli import serve, worker
-
-#: Each has `add_parsers(subparsers)`, and imports what is slow to load only when it runs.
-COMMANDS = [
-    serve,
-    worker,
-]
+from app.discovery import members_named
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -20,8 +14,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {version('sparrow-oas')}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in COMMANDS:
-        command.add_parsers(subparsers)
+    # A command imports what is slow to load only when it runs.
+    for add_parsers in members_named("add_parsers", "app.cli"):
+        add_parsers(subparsers)
     return parser
 
 
