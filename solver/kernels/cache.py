@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -10,33 +11,39 @@ from typing import Any, Self
 
 import numba
 
-_COMPILED_PACKAGES = ("kernels", "methods")
+_PACKAGES = Path(__file__).parent.parent.parent
+_IMPORT = re.compile(r"^from (solver\.(?:kernels|methods)[\w.]*) import", re.MULTILINE)
 
 
 @cache
-def cache_directory() -> Path:
-    """Return a writable directory that is named after the sources of all kernels.
+def source_stamp(source: Path) -> str:
+    """Return a hash of `source` and of all kernel files that it imports, however indirectly.
 
     numba notices edits only in a kernel's own file, and would go on running the old code of a
     callee in another one.
     """
-    solver = Path(__file__).parent.parent
-    digest = hashlib.sha256(numba.__version__.encode())
-    for package in _COMPILED_PACKAGES:
-        for source in sorted((solver / package).rglob("*.py")):
-            digest.update(source.read_bytes())
+    text = source.read_text(encoding="utf-8")
+    digest = hashlib.sha256((numba.__version__ + text).encode())
+    for module in _IMPORT.findall(text):
+        imported = _PACKAGES.joinpath(*module.split(".")).with_suffix(".py")
+        if imported.is_file():
+            digest.update(source_stamp(imported).encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_directory() -> Path:
+    """Return the first of the usual places that is writable and can be trusted."""
     for root in _candidate_roots():
-        directory = root / digest.hexdigest()[:16]
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # The cache holds machine code, so a folder that someone else made is not trusted.
             if root.stat().st_uid not in (0, os.getuid()):
                 continue
-            directory.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=directory).close()
+            tempfile.TemporaryFile(dir=root).close()
         except OSError:
             continue
-        return directory
+        return root
     return Path(tempfile.mkdtemp(prefix="sparrow-oas-"))
 
 
@@ -56,7 +63,8 @@ class KernelLocator:
     def __init__(self, function: Callable[..., Any], source: str) -> None:
         self._py_file = source  # numba reads this name when it warns about a kernel.
         self._line = function.__code__.co_firstlineno
-        self._path = cache_directory() / Path(source).parent.name
+        self._stamp = source_stamp(Path(source))
+        self._path = cache_directory() / f"{Path(source).stem}-{self._stamp}"
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], source: str) -> Self:
@@ -69,7 +77,7 @@ class KernelLocator:
         return str(self._path)
 
     def get_source_stamp(self) -> str:
-        return cache_directory().name
+        return self._stamp
 
     def get_disambiguator(self) -> str:
         return str(self._line)
