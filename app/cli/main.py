@@ -1,11 +1,16 @@
 """The entry point of `sparrow-oas`."""
 
 import argparse
+import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from app.cli.faults import CommandError
 from app.discovery import members_named
+from app.settings import SettingsError
+from solver.contract import InvalidRequestError
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -22,10 +27,21 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    # numpy's linear algebra is never used, and starting its threads takes time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except (CommandError, InvalidRequestError, SettingsError) as error:
+        for line in str(error).splitlines():
+            print(f"sparrow-oas: {line}", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
-        return 130
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would flush once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
     return status
 
 

@@ -47,24 +47,29 @@ install_pins() {
     --requirement "$root/requirements/$1.txt"
 }
 
+fingerprint() { echo "$root $(cat "$root/pyproject.toml" "$root/requirements/"*.txt | cksum)"; }
+
+is_installed() {
+  [[ -f $environment/installed-$1 && $(<"$environment/installed-$1") == "$(fingerprint)" ]] &&
+    is_recent_python "$environment/bin/python"
+}
+
 # set_up_python run|test: does nothing while the pins, pyproject.toml and the folder are the same.
 set_up_python() {
-  local stamp=$environment/installed-$1 wanted
-  wanted="$root $(cat "$root/pyproject.toml" "$root/requirements/"{build,"$1"}.txt | cksum)"
-  if [[ -f $stamp && $(<"$stamp") == "$wanted" ]] && is_recent_python "$environment/bin/python"; then
-    return
-  fi
-  if [[ -f $stamp && $(<"$stamp") != "$root "* ]]; then
+  # The pins for testing include those for running.
+  if is_installed "$1" || is_installed test; then return; fi
+  local stamp
+  for stamp in "$environment"/installed-*; do
     # The commands of a moved environment still name the old folder.
-    rm -rf "$environment"
-  fi
+    if [[ -f $stamp && $(<"$stamp") != "$root "* ]]; then rm -rf "$environment"; fi
+  done
   say "Installing the pinned dependencies in .venv. This happens once, and takes a minute or two."
   make_environment "$environment"
   install_pins build
   install_pins "$1"
   "$environment/bin/python" -I -m pip install --quiet --no-deps --no-build-isolation \
     --editable "$root"
-  printf '%s\n' "$wanted" >"$stamp"
+  fingerprint >"$environment/installed-$1"
 }
 
 # shellcheck source=scripts/setup/programs.sh

@@ -1,0 +1,89 @@
+"""Runs the solver in the foreground, with progress on a terminal and Ctrl-C as the stop button."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import cache
+from types import FrameType
+from typing import TypeVar
+
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+
+from app.settings import Settings, load_settings
+from app.terminal.printing import amount, quality
+from solver.contract import PlanResult
+from solver.methods.compile import warm_up
+from solver.planning.control import Control
+from worker.cpus import available_cpus
+
+Answer = TypeVar("Answer")
+
+
+def run_solver(work: Callable[[Control], Answer], seconds: float) -> Answer:
+    """Return what `work` answers. `seconds` is its time limit, which compiling does not use up.
+
+    The first Ctrl-C ends the search with its best plan, and a second ends the process.
+    """
+    _load_kernels()
+    search = _Search(seconds)
+    watched = sys.stderr.isatty()
+    control = Control(
+        threads=load_settings(Settings).threads or available_cpus(),
+        on_plan=search.note if watched else None,
+        should_stop=lambda: search.interrupted,
+    )
+    display = Live(get_renderable=search.line, console=Console(stderr=True), transient=True)
+    with _on_ctrl_c(search.interrupt), display if watched else nullcontext():
+        return work(control)
+
+
+@cache
+def _load_kernels() -> None:
+    # The compiler calls back into Python, where a KeyboardInterrupt would be swallowed.
+    with _on_ctrl_c(signal.SIG_DFL):
+        warm_up(lambda message: print(message, file=sys.stderr))
+
+
+@contextmanager
+def _on_ctrl_c(
+    handler: Callable[[int, FrameType | None], None] | signal.Handlers,
+) -> Iterator[None]:
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+class _Search:
+    """What the person at the terminal sees of a search, and has asked of it."""
+
+    def __init__(self, seconds: float) -> None:
+        self.interrupted = False
+        self._seconds = seconds
+        self._began = time.monotonic()
+        self._news = "Searching."
+
+    def note(self, plan: PlanResult) -> None:
+        self._news = f"Profit {amount(plan.objective.profit)}, {quality(plan)}."
+
+    def interrupt(self, signum: int, frame: FrameType | None) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+    def line(self) -> Table:
+        spent = time.monotonic() - self._began
+        line = Table.grid(padding=(0, 1))
+        line.add_row(
+            ProgressBar(self._seconds, spent, width=16),
+            f"{spent:.0f}/{self._seconds:g} s",
+            self._news,
+            "[dim]Ctrl-C keeps the best.",
+        )
+        return line
