@@ -10,5 +10,8 @@ class Changes(BaseModel):
     dropped: list[str] = Field(description="Orders of the old plan that are no longer planned.")
     moved: list[str] = Field(description="Orders whose machine or time changed.")
     made_late: list[str] = Field(description="Orders that are tardier than they were.")
-    profit_change: float = Field(description="This plan's profit less the old plan's.")
+    finished: list[str] = Field(description="Orders that left the plan because they are done.")
+    profit_change: float = Field(
+        description="This plan's profit less the old plan's, finished work left out of both."
+    )
     message: str = Field(description="The change in one sentence.")

@@ -1,5 +1,6 @@
 """What a planner asks of a finished plan, the jobs that it makes, and their answers."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -28,7 +29,7 @@ from solver.contract.fields import (
 from solver.contract.options import Options
 from solver.contract.orders import Interval, Order, Pin
 from solver.contract.request import PlanRequest
-from solver.contract.result import Moment
+from solver.contract.result import Moment, ScheduledOrder
 from solver.contract.setups import Changeover
 
 Identifiers = Annotated[list[Identifier], FirstFault]
@@ -114,6 +115,11 @@ class Change(SparseModel):
         description="Orders whose setup or processing begins before then do not move. "
         "Default: what was frozen stays so.",
     )
+    frozen_may_slip: Flag = Field(
+        default=False,
+        description="Frozen orders that a breakdown or an overrun holds up start as soon as they "
+        "can, in their sequence. Otherwise they are left out, as violations.",
+    )
     add: Annotated[list[Order], FewFaults] = Field(default=[], description="New orders.")
     update: Annotated[list[OrderUpdate], FewFaults] = Field(
         default=[], description="Orders that changed."
@@ -194,12 +200,24 @@ class Placement(BaseModel):
     tardiness: float
 
 
+def sequences_of(schedule: Iterable[Placement | ScheduledOrder]) -> dict[str, list[str]]:
+    """Return a schedule's order ids by machine id."""
+    sequences: dict[str, list[str]] = {}
+    for row in schedule:
+        sequences.setdefault(row.machine, []).append(row.order)
+    return sequences
+
+
 class Baseline(BaseModel):
     """What a job keeps of the plan that it starts from, so that it outlives that plan's job."""
 
     schedule: list[Placement] = Field(description="By machine, and in time order on each.")
     profit: float = Field(description="Less what work that is over by now has earned and cost.")
-    proven_optimal: bool = False
+    upper_bound: float | None = Field(default=None, description="Of that plan's own search.")
+
+    def sequences(self) -> dict[str, list[str]]:
+        """Return the order ids by machine id."""
+        return sequences_of(self.schedule)
 
 
 class Replan(BaseModel):
@@ -210,7 +228,7 @@ class Replan(BaseModel):
     start_from: dict[str, list[str]]
     finished: list[str] = Field(description="Orders that left the plan because they are done.")
     promised: list[str] = Field(description="Orders that are `required` only by a promise.")
-    frozen: list[str] = Field(description="Orders that are `pinned` only by the freeze.")
+    own_pins: dict[str, Pin | None] = Field(description="The true pins of frozen orders.")
     own_deadlines: dict[str, Instant | None] = Field(
         description="The true deadlines of orders that `no_new_delays` gave tighter ones."
     )
@@ -279,11 +297,11 @@ class ExplanationResult(Consequences):
     profit_change: float | None = Field(
         default=None, description="The profit with the order forced in, less the plan's."
     )
-    profit_change_range: Range | None = Field(default=None, description="What the bound allows.")
+    profit_change_range: Range | None = Field(default=None, description="What the bounds allow.")
     break_even_revenue: float | None = Field(
         default=None, description="Its revenue less `profit_change`."
     )
-    break_even_range: Range | None = Field(default=None, description="What the bound allows.")
+    break_even_range: Range | None = Field(default=None, description="What the bounds allow.")
     earliest_end: Moment | None = Field(
         default=None,
         description="If it does not fit: when it could end without its deadline, windows and pin.",
@@ -307,9 +325,9 @@ class QuoteOption(Consequences):
     end: Moment = Field(description="When it would end.")
     meets_asked_date: bool = Field(description="True too if no date was asked.")
     profit_change: float = Field(description="The profit with the order, less the plan's.")
-    profit_change_range: Range = Field(description="What the bound allows.")
+    profit_change_range: Range = Field(description="What the bounds allow.")
     break_even_revenue: float = Field(description="Its revenue less `profit_change`.")
-    break_even_range: Range = Field(description="What the bound allows.")
+    break_even_range: Range = Field(description="What the bounds allow.")
     change: Change = Field(description="The replan that takes this option.")
 
 
