@@ -6,7 +6,7 @@ import { h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { guarded } from "../ui/problem.js";
 import { addRushOrder, markBreakdown, pinOrder, updateProgress } from "./changes.js";
-import { askWhy, getQuote } from "./questions.js";
+import { explain, getQuote } from "./questions.js";
 import { replan } from "./replan.js";
 
 export function planButtons(context) {
@@ -41,10 +41,12 @@ export function orderButtons(context, order) {
     "Replan, and drop this order if that earns more",
   );
   if (!order.isScheduled) {
+    // Accepting usually drops another customer's order, so it shows its price first.
+    const explaining = (title) => () => void explain(context, order, title);
     return [
-      button("Why?", () => void askWhy(context, order)),
+      button("Why?", explaining(`Why is ${order.id} rejected?`)),
       order.violations.length > 0 ? release : order.row.reason !== "cannot_fit" &&
-        button("Accept anyway", changing({ accept: [order.id] })),
+        button("Accept anyway", explaining(`Accept ${order.id} anyway?`)),
     ];
   }
   if (order.row.running) return [];

@@ -9,13 +9,14 @@ import { guarded, problemNotice } from "../ui/problem.js";
 import { explanationAnswer, quoteAnswer } from "./answers.js";
 import { newOrderFields } from "./new-order.js";
 
-export async function askWhy(context, order) {
+/** What taking a rejected order would cost, with the button that takes it. */
+export async function explain(context, order, title) {
   const answer = h(
     "div",
     { "aria-live": "polite" },
     waiting("Trying the plan with this order in it…"),
   );
-  const { signal } = openDialog(`Why is ${order.id} rejected?`, answer);
+  const { signal } = openDialog(title, answer);
   try {
     fill(
       answer,
@@ -27,6 +28,7 @@ export async function askWhy(context, order) {
 }
 
 export function getQuote(context) {
+  const { clock, span } = context.plan;
   const fields = newOrderFields(context.plan);
   const errors = h("div");
   const answer = h("div.stack", { "aria-live": "polite", tabindex: -1 });
@@ -50,6 +52,10 @@ export function getQuote(context) {
     "form.stack",
     { onsubmit },
     fields.element,
+    h(
+      "p.hint",
+      `Counts from ${clock.instant(span.from)}. If work has moved on since, use Progress first.`,
+    ),
     errors,
     h("div.buttons", h("button.primary", "Get the quote")),
   );

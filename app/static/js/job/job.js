@@ -35,6 +35,8 @@ export async function showJob(main, id, signal) {
       if (job.kind === "plan" && !hasEnded(job)) progress.show(job);
     }
   }
+  // The stop button is about to go, and would take the keyboard's place with it.
+  if (main.contains(document.activeElement)) main.focus({ preventScroll: true });
   if (job.status !== "succeeded") return frame(withoutResult(job, request, signal));
 
   const parent = job.parent && await getIfKept(jobPath(job.parent), signal);

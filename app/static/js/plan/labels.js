@@ -9,6 +9,8 @@ export const REASONS = {
   displaced: "Displaced",
 };
 
+const CHANGES = { added: "New", moved: "Moved", dropped: "Dropped" };
+
 export function badges(order) {
   return [
     order.violations.length > 0 &&
@@ -16,7 +18,7 @@ export function badges(order) {
     order.isLate && badge("warning", "Late"),
     order.row.running && badge("plain", "Running"),
     order.isPinned && badge("plain", "Pinned"),
-    order.change && badge("info", order.change === "added" ? "New" : "Moved"),
+    order.change && badge("info", CHANGES[order.change]),
   ];
 }
 

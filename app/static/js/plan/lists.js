@@ -1,4 +1,4 @@
-// The scheduled and the rejected orders, as sortable lists.
+// The scheduled, the rejected and the changed orders, as sortable lists.
 
 import { swatch } from "../gantt/legend.js";
 import { h } from "../ui/dom.js";
@@ -9,6 +9,7 @@ import { money, number } from "../ui/words.js";
 import { badges, noteText, orderLink, REASONS } from "./labels.js";
 
 export function orderLists(plan, select, buttonsFor) {
+  const changed = [...plan.orders.values()].filter((order) => order.change);
   const lists = [
     {
       title: "Scheduled",
@@ -23,7 +24,13 @@ export function orderLists(plan, select, buttonsFor) {
       columns: rejectedColumns(plan, select, buttonsFor),
       whenEmpty: "No order is rejected.",
     },
-  ].map((list) => ({
+    changed.length > 0 && {
+      title: "Changed",
+      orders: changed,
+      columns: changedColumns(plan, changed, select),
+      sortedBy: "Ends now",
+    },
+  ].filter(Boolean).map((list) => ({
     ...list,
     table: sortableTable({
       label: `${list.title} orders`,
@@ -43,7 +50,8 @@ export function orderLists(plan, select, buttonsFor) {
       table.show(shown, orders.length ? "No order here matches the search." : whenEmpty);
       return shown.length;
     });
-    if (counts.filter(Boolean).length === 1) open(counts.findIndex(Boolean));
+    const [scheduled, rejected] = counts.map(Boolean);
+    if (scheduled !== rejected && (matches || rejected)) open(scheduled ? 0 : 1);
   }
 
   filter(null);
@@ -127,5 +135,38 @@ function rejectedColumns(plan, select, buttonsFor) {
       cell: (order) => h("span.sentence", (order.violations[0] ?? order.row).message),
     },
     buttonsFor && { title: "Actions", cell: (order) => h("span.row", buttonsFor(order)) },
+  ];
+}
+
+function changedColumns(plan, changed, select) {
+  const { clock, lanes } = plan;
+  const end = (title, placeOf) => ({
+    title,
+    sortBy: (order) => placeOf(order)?.end,
+    cell(order) {
+      const place = placeOf(order);
+      if (!place) return "–";
+      const where = lanes.length > 1 ? ` on ${lanes[place.laneIndex].name}` : "";
+      return h("span.unbroken", clock.instant(place.end) + where);
+    },
+  });
+  const shift = (order) => order.isScheduled && order.before ? order.end - order.before.end : null;
+  return [
+    ...identityColumns(plan, changed, select),
+    {
+      title: "Change",
+      sortBy: (order) => order.change,
+      cell: (order) => h("span.row", badges(order)),
+    },
+    end("Ended before", (order) => order.before),
+    end("Ends now", (order) => order.isScheduled ? order : null),
+    {
+      title: "Difference",
+      numeric: true,
+      sortBy: shift,
+      cell: (order) =>
+        Boolean(shift(order)) &&
+        `${clock.duration(Math.abs(shift(order)))} ${shift(order) > 0 ? "later" : "earlier"}`,
+    },
   ];
 }

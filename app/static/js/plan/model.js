@@ -21,8 +21,16 @@ export function readPlan(request, result, earlier = null) {
   const laneIndex = new Map(result.machines.map((machine, index) => [machine.id, index]));
   const earlierRows = new Map(earlier?.schedule.map((row) => [row.order, row]));
   const changes = new Map(
-    ["moved", "added"].flatMap((kind) => result.changes?.[kind].map((id) => [id, kind]) ?? []),
+    ["moved", "added", "dropped"].flatMap((kind) =>
+      result.changes?.[kind].map((id) => [id, kind]) ?? []
+    ),
   );
+
+  const placement = (row) => ({
+    laneIndex: laneIndex.get(row.machine),
+    start: read(row.start),
+    end: read(row.end),
+  });
 
   function order(row) {
     const family = asked.get(row.order)?.family ?? null;
@@ -37,15 +45,14 @@ export function readPlan(request, result, earlier = null) {
       colour: colours.get(family) ?? familyColour(0),
       notes,
       violations: violations.get(row.order) ?? [],
+      change: changes.get(row.order) ?? null,
+      before: changes.has(row.order) && earlierRows.has(row.order)
+        ? placement(earlierRows.get(row.order))
+        : null,
       searchText: [row.order, family, ...notes.map(([, value]) => value)].join("\n").toLowerCase(),
     };
   }
 
-  const placement = (row) => ({
-    laneIndex: laneIndex.get(row.machine),
-    start: read(row.start),
-    end: read(row.end),
-  });
   const scheduled = result.schedule.map((row) => ({
     ...order(row),
     ...placement(row),
@@ -59,10 +66,6 @@ export function readPlan(request, result, earlier = null) {
     tardiness: row.tardiness * clock.unitSize,
     isLate: row.tardiness > 0,
     isPinned: row.pinned,
-    change: changes.get(row.order) ?? null,
-    before: changes.has(row.order) && earlierRows.has(row.order)
-      ? placement(earlierRows.get(row.order))
-      : null,
   }));
   const rejected = result.rejected.map((row) => ({ ...order(row), isScheduled: false }));
   const bars = Map.groupBy(scheduled, (bar) => bar.laneIndex);

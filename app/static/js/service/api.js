@@ -75,9 +75,13 @@ export function erase(path) {
   return send(path, { method: "DELETE" }, () => null);
 }
 
+export async function getFile(path, filename, signal) {
+  return new File([await send(path, { signal }, (response) => response.blob())], filename);
+}
+
 /** Saves a file. A plain link could not carry the key. */
 export async function download(path, filename) {
-  const address = URL.createObjectURL(await send(path, {}, (response) => response.blob()));
+  const address = URL.createObjectURL(await getFile(path, filename));
   Object.assign(document.createElement("a"), { href: address, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }

@@ -3,7 +3,7 @@
 import { h } from "../ui/dom.js";
 import { select } from "../ui/fields.js";
 import { badge } from "../ui/notice.js";
-import { count } from "../ui/words.js";
+import { count, fieldName } from "../ui/words.js";
 
 const ROLES = {
   orders: "Orders",
@@ -12,20 +12,6 @@ const ROLES = {
   details: "More about the orders",
   ignored: "Not used",
 };
-const FIELD_NAMES = {
-  id: "Order number",
-  release: "Earliest start",
-  due: "Due date",
-  tardiness_weight: "Cost of lateness",
-  required: "Promised",
-  meta: "Keep as a note",
-  unit_revenue: "Revenue per piece",
-  unit_processing_time: "Time per piece",
-};
-
-export function fieldName(name) {
-  return FIELD_NAMES[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
-}
 
 export function columnsCard(table, reading, onMap) {
   const canCorrect = ["orders", "details"].includes(table.role);

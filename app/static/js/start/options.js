@@ -2,7 +2,7 @@
 
 import { h } from "../ui/dom.js";
 import { field, numberInput, select, suggestingInput } from "../ui/fields.js";
-import { fieldName } from "./columns.js";
+import { fieldName } from "../ui/words.js";
 
 const CHOICES = {
   unit: ["Durations are in", [["second", "Seconds"], ["minute", "Minutes"], ["hour", "Hours"], [

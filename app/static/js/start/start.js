@@ -1,4 +1,4 @@
-import { get } from "../service/api.js";
+import { get, getFile } from "../service/api.js";
 import { fill, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { guarded } from "../ui/problem.js";
@@ -63,17 +63,15 @@ export async function showStart(main, signal) {
   );
   fill(main, place, picker);
 
-  const open = (name) => async () => {
-    const request = await get(`examples/${encodeURIComponent(name)}`, signal);
-    await take([new File([JSON.stringify(request)], `${name}.json`)]);
-  };
+  const fetchExample = (name) => getFile(`examples/${encodeURIComponent(name)}`, name, signal);
+  const open = (names) => async () => take(await Promise.all(names.map(fetchExample)));
   const listed = await get("examples", signal);
   fill(
     examples,
-    listed.examples.map(({ name, title, description }) =>
+    listed.examples.map(({ files, title, description }) =>
       h(
         "button.example",
-        { type: "button", onclick: guarded(errors, open(name)) },
+        { type: "button", onclick: guarded(errors, open(files)) },
         h("strong", title),
         h("span.hint", description),
       )

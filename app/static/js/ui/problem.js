@@ -1,15 +1,35 @@
 import { h } from "./dom.js";
 import { notice, shortList } from "./notice.js";
+import { fieldName } from "./words.js";
+
+// A problem's own title is its HTTP phrase, such as "Unprocessable Entity".
+const TITLES = {
+  401: "A key is needed",
+  404: "It is no longer there",
+  409: "That is not possible now",
+  413: "That is too large",
+  422: "That cannot be planned as it is",
+  429: "Too many jobs are waiting",
+  500: "The service failed",
+  503: "The service is briefly unavailable",
+};
 
 /** Shows an error of the API with each of its causes, or any other error by its message. */
 export function problemNotice(error) {
-  const {
-    title = "Something went wrong",
-    detail = error.problem ? null : error.message,
-    errors = [],
-  } = error.problem ?? {};
-  const causes = errors.map(({ path, message }) => [path && h("strong", `${path}: `), message]);
-  return notice("danger", title, causes.length ? shortList(causes, 8) : detail);
+  if (!error.problem) return notice("danger", "Something went wrong", error.message);
+  const { title, detail, errors = [] } = error.problem;
+  const causes = errors.map(({ path, message }) => [placeOf(path), message]);
+  return notice(
+    "danger",
+    TITLES[error.status] ?? title,
+    causes.length ? shortList(causes, 8) : error.status !== 401 && detail,
+  );
+}
+
+/** The page wrote the JSON, so of `add[0].deadline` only the last word means anything to its user. */
+function placeOf(path) {
+  const name = path.match(/([a-z_]+)(\[\d+\])?$/)?.[1];
+  return name && h("strong", `${fieldName(name)}: `);
 }
 
 /** A click handler that runs `action` once at a time, and shows in `place` why it failed. */

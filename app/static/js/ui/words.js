@@ -1,4 +1,4 @@
-// Numbers as people read them, in the browser's own locale.
+// Numbers and names as people read them. Numbers follow the browser's own locale.
 
 const WHOLE = new Intl.NumberFormat(undefined, { maximumFractionDigits: 0 });
 const CENTS = new Intl.NumberFormat(undefined, {
@@ -49,3 +49,20 @@ export function timeSpan(seconds, { days = true } = {}) {
 
 /** Sorts "A2" before "A10". */
 export const compareText = new Intl.Collator(undefined, { numeric: true }).compare;
+
+const FIELD_NAMES = {
+  id: "Order number",
+  release: "Earliest start",
+  due: "Due date",
+  tardiness_weight: "Cost of lateness",
+  required: "Promised",
+  now: "Time now",
+  meta: "Keep as a note",
+  unit_revenue: "Revenue per piece",
+  unit_processing_time: "Time per piece",
+};
+
+/** A field of the API, as the page labels it. */
+export function fieldName(name) {
+  return FIELD_NAMES[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+}
