@@ -12,7 +12,7 @@ const ZOOM_STEP = 1.8;
 /** A lane per machine. `onSelect` hears of the order that the user picks, or null. */
 export function ganttChart(plan, onSelect) {
   const { clock, lanes } = plan;
-  const laneHeight = lanes.length <= 2 ? 84 : lanes.length <= 5 ? 64 : 48;
+  const laneHeight = lanes.length <= 2 ? 96 : lanes.length <= 5 ? 68 : 48;
   const viewport = new Viewport(plan.span, clock.smallestSpan);
   let selected = null;
   let matches = null;

@@ -1,7 +1,8 @@
 // Draws the visible part of a plan. Only what is on screen is touched, and bars thinner than a
 // pixel share one, so the cost of a frame follows the screen and not the number of orders.
 
-import { ACCENT, CLOSED, DANGER, GRID, INK, MUTED, RULE, stripes } from "./palette.js";
+import { paintCaption } from "./captions.js";
+import { ACCENT, CLOSED, DANGER, GRID, INK, MUTED, RULE, stripes, THREAD } from "./palette.js";
 
 export const AXIS_HEIGHT = 44;
 const TYPEFACE = "system-ui, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif";
@@ -111,14 +112,8 @@ function paintBars(context, { viewport, matches }, lane, setupFill, top, height)
     }
     // A thread joins the parts of an order that pauses over closed time.
     if (bar.pauses) {
-      paintStretches(
-        context,
-        viewport,
-        [{ start: bar.setupStart, end: bar.end }],
-        MUTED,
-        top + height / 2,
-        1,
-      );
+      const pauses = [{ start: (bar.setups[0] ?? bar.work[0]).end, end: bar.work.at(-1).start }];
+      paintStretches(context, viewport, pauses, THREAD, top + height / 2, 1);
     }
     paintStretches(context, viewport, bar.setups, setupFill, top + 4, height - 8);
     paintWork(context, viewport, bar, top, height);
@@ -142,33 +137,7 @@ function paintWork(context, viewport, bar, top, height) {
     const seen = Math.min(right, viewport.width) - Math.max(left, 0);
     if (seen > widest.width) widest = { left: Math.max(left, 0), width: seen };
   }
-  if (widest.width < 24) return;
-  context.fillStyle = INK;
-  const room = widest.width - 8;
-  const family = height >= 34 && bar.family && shortened(context, bar.family, room, "end");
-  const middle = top + height / 2;
-  context.fillText(
-    shortened(context, bar.id, room, "start"),
-    widest.left + 4,
-    family ? middle - 7 : middle + 1,
-  );
-  if (!family) return;
-  context.fillStyle = "#36434f";
-  context.fillText(family, widest.left + 4, middle + 9);
-}
-
-/** Order numbers differ at their end, so they lose their start; names lose their end. */
-function shortened(context, text, room, side) {
-  const width = context.measureText(text).width;
-  if (width <= room) return text;
-  const letters = [...text];
-  for (let kept = Math.floor(letters.length * room / width); kept >= 3; kept--) {
-    const part = side === "start"
-      ? `…${letters.slice(-kept).join("")}`
-      : `${letters.slice(0, kept).join("")}…`;
-    if (context.measureText(part).width <= room) return part;
-  }
-  return "";
+  paintCaption(context, bar, { ...widest, top, height });
 }
 
 /** Each state has its own shape: the legend in plan.css draws the same ones. */
@@ -179,17 +148,13 @@ function paintMarks(context, viewport, bars, top, height) {
     const [left, right] = pixels(viewport, bar.start, bar.end);
     if (bar.isLate && right - lastLate > 6) {
       lastLate = right;
-      polygon(context, DANGER, [[right - 11, top - 2], [right - 1, top - 2], [
-        right - 6,
-        top - 11,
-      ]]);
+      const x = right - 6;
+      polygon(context, DANGER, [[x - 5, top - 2], [x + 5, top - 2], [x, top - 11]]);
     }
     if (bar.isPinned && left - lastPin > 6) {
       lastPin = left;
-      polygon(context, INK, [[left, top - 6], [left + 5, top - 11], [left + 10, top - 6], [
-        left + 5,
-        top - 1,
-      ]]);
+      const [x, y] = [left + 5, top - 6];
+      polygon(context, INK, [[x - 5, y], [x, y - 5], [x + 5, y], [x, y + 5]]);
     }
     if (bar.change) {
       context.fillStyle = ACCENT;
@@ -226,18 +191,17 @@ function paintSelection(context, { plan, viewport, laneHeight, selected }) {
   context.setLineDash([]);
   context.font = `600 11px ${TYPEFACE}`;
   const height = plan.lanes.length * laneHeight;
-  for (
-    const [label, instant, y] of [["due", selected.due, 7], [
-      "deadline",
-      selected.deadline,
-      laneHeight - 6,
-    ]]
-  ) {
-    if (instant === null) continue;
+  const limits = [["due", selected.due, 7], ["deadline", selected.deadline, laneHeight - 6]];
+  for (const [label, instant, y] of limits) {
+    if (instant === null || instant < viewport.from || instant > viewport.to) continue;
     const [x] = pixels(viewport, instant, instant);
+    const width = context.measureText(label).width + 8;
+    const left = x + width > viewport.width ? x - width : x;
     context.fillStyle = INK;
     context.fillRect(x, 0, 1, height);
-    if (x >= 0) context.fillText(label, x + 4, top + y);
+    context.fillRect(left, top + y - 6, width, 12);
+    context.fillStyle = "#fff";
+    context.fillText(label, left + 4, top + y);
   }
 }
 

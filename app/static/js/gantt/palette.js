@@ -18,6 +18,7 @@ export const INK = "#1b2733";
 export const MUTED = "#566573";
 export const GRID = "#e9edf1";
 export const RULE = "#cfd7df";
+export const THREAD = "#8793a0";
 export const CLOSED = "#eceff3";
 export const DANGER = "#b3261e";
 export const ACCENT = "#14589c";

@@ -31,6 +31,7 @@ function numericClock(unit) {
     caption: unit ? `Time in ${unit}s` : "Time",
     read: Number,
     instant: number,
+    limit: number,
     duration: (length) => number(length) + (unit ? ` ${unit}${length === 1 ? "" : "s"}` : ""),
     toField: (instant) => String(instant),
     fromField: Number,
@@ -64,6 +65,7 @@ function datedClock(start, zone, unit) {
   const month = format({ month: "long", year: "numeric" });
   const year = format({ year: "numeric" });
   const time = (wall) => new Date(wall).toISOString().slice(11, wall % MINUTE ? 19 : 16);
+  const moment = (wall) => `${day(wall)}, ${time(wall)}`;
 
   function evenWalls(from, to, step) {
     const first = Math.floor((toWall(from) - FIRST_MONDAY) / step) * step + FIRST_MONDAY;
@@ -96,7 +98,12 @@ function datedClock(start, zone, unit) {
       if (text.length > 10 && OFFSET.test(text)) return Date.parse(text);
       return fromWall(Date.parse(text.length > 10 ? `${text}Z` : text));
     },
-    instant: (instant) => `${day(toWall(instant))}, ${time(toWall(instant))}`,
+    instant: (instant) => moment(toWall(instant)),
+    /** Due "on Wednesday" is the midnight after it, and must not read as Thursday. */
+    limit(instant) {
+      const wall = toWall(instant);
+      return wall % DAY === 0 ? `${day(wall - DAY)}, 24:00` : moment(wall);
+    },
     duration: (length, options) => timeSpan(length / 1000, options),
     toField: (instant) =>
       new Date(toWall(instant)).toISOString().slice(0, instant % MINUTE ? 19 : 16),

@@ -33,8 +33,8 @@ function scheduledFacts({ clock, duration, lanes }, order) {
       duration(row.processing_time, { days: false }) +
       (row.stretches.length > 1 ? ` in ${row.stretches.length} stretches` : ""),
     ],
-    ["Due", order.due !== null && clock.instant(order.due)],
-    ["Deadline", order.deadline !== null && clock.instant(order.deadline)],
+    ["Due", order.due !== null && clock.limit(order.due)],
+    ["Deadline", order.deadline !== null && clock.limit(order.deadline)],
     ["Late by", order.isLate && costing(clock.duration(order.tardiness), row.tardiness_penalty)],
     before &&
     [

@@ -30,8 +30,10 @@ export function orderLink(plan, id, select) {
     : h("span", id);
 }
 
+/** A customer's name explains itself; a bare figure needs its label. */
 export function noteText(order) {
-  return order.notes.map(([, value]) => value).join(", ");
+  return order.notes.map(([name, value]) => /\p{L}/u.test(value) ? value : `${name} ${value}`)
+    .join(", ");
 }
 
 /** `pairs` are `[name, value]`; those without a value are left out. */

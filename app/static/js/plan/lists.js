@@ -87,11 +87,11 @@ const REVENUE = {
 
 function scheduledColumns(plan, select) {
   const { clock, scheduled, lanes } = plan;
-  const instant = (title, name) => ({
+  const instant = (title, name, write = clock.instant) => ({
     title,
     numeric: !clock.dated,
     sortBy: (order) => order[name],
-    cell: (order) => order[name] !== null && h("span.unbroken", clock.instant(order[name])),
+    cell: (order) => order[name] !== null && h("span.unbroken", write(order[name])),
   });
   const length = (title, of) =>
     scheduled.some(of) &&
@@ -112,7 +112,7 @@ function scheduledColumns(plan, select) {
     length("Setup", (order) => order.row.setup_time * clock.unitSize),
     instant("Start", "start"),
     instant("End", "end"),
-    scheduled.some((order) => order.due !== null) && instant("Due", "due"),
+    scheduled.some((order) => order.due !== null) && instant("Due", "due", clock.limit),
     length("Late by", (order) => order.tardiness),
     REVENUE,
     scheduled.some((order) => badges(order).some(Boolean)) &&
@@ -134,7 +134,7 @@ function rejectedColumns(plan, select, buttonsFor) {
       title: "Because",
       cell: (order) => h("span.sentence", (order.violations[0] ?? order.row).message),
     },
-    buttonsFor && { title: "Actions", cell: (order) => h("span.row", buttonsFor(order)) },
+    buttonsFor && { title: "Actions", cell: (order) => h("span.row.actions", buttonsFor(order)) },
   ];
 }
 

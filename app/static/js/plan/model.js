@@ -60,7 +60,7 @@ export function readPlan(request, result, earlier = null) {
     setupStart: Math.min(read(row.setup_start), read(row.start)),
     setups: readSpans(row.setup_stretches),
     work: readSpans(row.stretches),
-    pauses: row.stretches.length > 1 || row.setup_stretches.length > 1,
+    pauses: row.stretches.length > 0 && row.stretches.length + row.setup_stretches.length > 1,
     due: read(row.due),
     deadline: read(row.deadline),
     tardiness: row.tardiness * clock.unitSize,

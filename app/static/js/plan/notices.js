@@ -14,7 +14,8 @@ export function violationsNotice(plan, select) {
   // Notes usually name the customer, so this is also the list of whom to call.
   const line = ({ order: id, message }) => {
     const note = plan.orders.has(id) && noteText(plan.orders.get(id));
-    return [orderLink(plan, id, select), note && ` (${note})`, `: ${message}`];
+    const rest = message.startsWith(id) ? message.slice(id.length) : `: ${message}`;
+    return [orderLink(plan, id, select), note && ` (${note})`, rest];
   };
   return notice(
     "danger",
