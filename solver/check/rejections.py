@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 
-from solver.check.rules import broken_rules, cause
+from solver.check.rules import broken_rules, cause, promise_of
 from solver.check.timing import Placement, earnings, place, place_running
 from solver.contract import RejectedOrder, Violation
 from solver.contract.result import RejectionReason
@@ -47,12 +47,9 @@ class Rejections:
             why = f"It competes for the same time with other promised work: {some_of(rivals)}."
         else:
             why = "The search found no place for it."
-        promise = "required" if order.pin is None else "pinned"
-        return Violation(
-            order=row.order,
-            kind="required" if order.pin is None else "pinned",
-            message=f"{row.order} is {promise}, but is left out. {why}",
-        )
+        kind = promise_of(order)
+        message = f"{row.order} is {kind}, but is left out. {why}"
+        return Violation(order=row.order, kind=kind, message=message)
 
     def _label(self, order: TimedOrder) -> tuple[RejectionReason, str]:
         shop = self._shop
@@ -95,6 +92,8 @@ class Rejections:
                 continue
             alone = place(self._shop, machine, self._running[machine], order)
             latest = order.deadline if order.pin is None else alone.end
+            if order.windows:
+                latest = min(latest, max(closes for _, closes in order.windows))
             first = bisect_right(kept, alone.setup_start, key=lambda each: each.end)
             last = bisect_left(kept, latest, key=lambda each: each.setup_start)
             inside += kept[first : min(last, first + _RIVALS_SOUGHT)]

@@ -10,6 +10,7 @@ from solver.check.rejections import Rejections
 from solver.check.rules import broken_rules, cause
 from solver.check.timing import Placement, open_spans, penalty, tardiness
 from solver.contract import Moment, PlanResult, ScheduledOrder, Violation
+from solver.contract.bulk import collector_paused
 from solver.model import FOREVER, Shop
 from solver.model.calendar import Spans
 
@@ -28,6 +29,7 @@ class Reporter:
         self._rejections = Rejections(shop, evaluated)
         self._moment = shop.timeline.moment
 
+    @collector_paused()
     def report(self, plan: list[list[Placement]]) -> PlanResult:
         """Return the result of `plan`, which has each machine's placements in sequence."""
         shop = self._shop

@@ -1,21 +1,21 @@
 """Which rules a placement breaks, and how to say so."""
 
-from solver.check.timing import Placement, open_spans
+from solver.check.timing import Placement, is_open_throughout
 from solver.contract import Moment
 from solver.contract.result import ViolationKind
-from solver.model import Shop
+from solver.model import Shop, TimedOrder
 
 
 def broken_rules(shop: Shop, placement: Placement) -> list[ViolationKind]:
     """Return the rules that `placement` breaks. The most basic comes first."""
-    order, machine, setup_start, start, end, *_ = placement
+    order, machine, setup_start, start, end, _, _, _ = placement
     calendar = shop.calendars[machine]
     broken: list[ViolationKind] = []
     if order.durations is not None and machine not in order.durations:
         broken.append("machine")
     if not order.source.pausable:
         began = 0 if order.running else setup_start
-        if open_spans(calendar, began, end) != [(began, end)]:
+        if not is_open_throughout(calendar, began, end):
             broken.append("unpausable")
     if end > calendar.closes:
         broken.append("calendar")
@@ -29,6 +29,11 @@ def broken_rules(shop: Shop, placement: Placement) -> list[ViolationKind]:
     if end > order.deadline:
         broken.append("deadline")
     return broken
+
+
+def promise_of(order: TimedOrder) -> ViolationKind:
+    """Return the rule that a plan breaks by leaving out a promised order."""
+    return "required" if order.pin is None else "pinned"
 
 
 def cause(shop: Shop, placement: Placement, kind: ViolationKind) -> str:
@@ -52,7 +57,8 @@ def cause(shop: Shop, placement: Placement, kind: ViolationKind) -> str:
     pinned = f"it is pinned to {_when(shop, order.pin)}"
     if order.pin < 0:
         return f"{pinned}, before the plan starts"
-    if not open_spans(shop.calendars[placement.machine], order.pin, order.pin + 1):
+    calendar = shop.calendars[placement.machine]
+    if order.pin >= calendar.closes or not is_open_throughout(calendar, order.pin, order.pin + 1):
         return f"{pinned}, when {machine} is closed"
     return f"{pinned}, but cannot start before {_when(shop, placement.start)}"
 

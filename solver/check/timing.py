@@ -1,9 +1,10 @@
-"""When an order runs, found by walking through its machine's calendar."""
+"""When an order runs, by its machine's calendar."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from solver.contract.bulk import collector_paused
 from solver.model import FOREVER, Calendar, Shop, TimedOrder
 from solver.model.calendar import Spans
 
@@ -23,10 +24,18 @@ class Placement(NamedTuple):
     setup_cost: float
 
 
+def is_open_throughout(calendar: Calendar, start: int, end: int) -> bool:
+    """Return whether two instants lie in one unbroken stretch."""
+    stretch = bisect_right(calendar.ends, start)
+    return calendar.starts[stretch] <= start and end <= calendar.ends[stretch]
+
+
 def open_spans(calendar: Calendar, start: int, end: int) -> Spans:
     """Return the open time between two instants."""
     if start >= end:
         return []
+    if is_open_throughout(calendar, start, end):
+        return [(start, end)]
     stretches = range(bisect_right(calendar.ends, start), bisect_left(calendar.starts, end))
     return [(max(start, calendar.starts[i]), min(end, calendar.ends[i])) for i in stretches]
 
@@ -46,10 +55,9 @@ def place(shop: Shop, machine: int, previous: Placement | None, order: TimedOrde
         start = _earliest_start(
             shop, calendar, order, previous.end if previous else 0, setup, duration
         )
+    setup_start = _before(calendar, start, setup) if setup else start
     end = _after(calendar, start, duration)
-    return Placement(
-        order, machine, _before(calendar, start, setup), start, end, setup, duration, cost
-    )
+    return Placement(order, machine, setup_start, start, end, setup, duration, cost)
 
 
 def place_running(shop: Shop, machine: int) -> Placement | None:
@@ -58,6 +66,7 @@ def place_running(shop: Shop, machine: int) -> Placement | None:
     return None if running is None else place(shop, machine, None, running)
 
 
+@collector_paused()
 def place_all(shop: Shop, machine: int, orders: Iterable[TimedOrder]) -> list[Placement]:
     """Return the machine's running work, and after it `orders` in sequence."""
     previous = place_running(shop, machine)
@@ -88,18 +97,25 @@ def _earliest_start(
     shop: Shop, calendar: Calendar, order: TimedOrder, free_at: int, setup: int, duration: int
 ) -> int:
     unbroken = not order.source.pausable and setup + duration <= calendar.longest
+    if not (unbroken or order.windows):
+        return _ready(shop, calendar, order, order.release, free_at, setup)
     for windows in (order.windows, _ANY_TIME):
         for keep_whole in (True, False) if unbroken else (False,):
             for opens, closes in windows:
-                release = max(order.release, opens)
-                setup_from = free_at if shop.before_release else max(free_at, release)
-                ready = max(_after(calendar, setup_from, setup), release, order.pin or 0)
-                start = _next_open(calendar, ready)
+                start = _ready(shop, calendar, order, max(order.release, opens), free_at, setup)
                 if keep_whole:
                     start = _in_one_stretch(calendar, start, setup, duration, closes)
                 if windows is _ANY_TIME or _after(calendar, start, duration) <= closes:
                     return start
     raise AssertionError("Without windows there is always a start")
+
+
+def _ready(
+    shop: Shop, calendar: Calendar, order: TimedOrder, release: int, free_at: int, setup: int
+) -> int:
+    """Return the first open instant at which the order is released and its setup is done."""
+    setup_from = free_at if shop.before_release else max(free_at, release)
+    return _next_open(calendar, max(_after(calendar, setup_from, setup), release, order.pin or 0))
 
 
 def _in_one_stretch(calendar: Calendar, start: int, setup: int, duration: int, limit: int) -> int:
@@ -118,21 +134,19 @@ def _next_open(calendar: Calendar, instant: int) -> int:
 
 def _after(calendar: Calendar, instant: int, work: int) -> int:
     """Return when `work` that may begin at `instant` is done."""
-    stretch = bisect_right(calendar.ends, instant)
-    while work:
-        instant = max(instant, calendar.starts[stretch])
-        if instant + work <= calendar.ends[stretch]:
-            break
-        work -= calendar.ends[stretch] - instant
-        stretch += 1
-    return instant + work
+    if not work:
+        return instant
+    starts, ends, open_before, _, _ = calendar
+    stretch = bisect_right(ends, instant)
+    done = open_before[stretch] + max(instant - starts[stretch], 0) + work
+    stretch = bisect_left(open_before, done, stretch) - 1
+    return starts[stretch] + done - open_before[stretch]
 
 
 def _before(calendar: Calendar, instant: int, work: int) -> int:
     """Return the latest begin of `work` that is done by `instant`, at which the machine is open."""
-    stretch = bisect_right(calendar.ends, instant)
-    while instant - work < calendar.starts[stretch]:
-        work -= instant - calendar.starts[stretch]
-        stretch -= 1
-        instant = calendar.ends[stretch]
-    return instant - work
+    starts, ends, open_before, _, _ = calendar
+    stretch = bisect_right(ends, instant)
+    begun = open_before[stretch] + instant - starts[stretch] - work
+    stretch = bisect_right(open_before, begun) - 1
+    return starts[stretch] + begun - open_before[stretch]

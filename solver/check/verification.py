@@ -10,9 +10,10 @@ from datetime import datetime
 from functools import cache
 from math import fsum, isclose
 
-from solver.check.rules import broken_rules
+from solver.check.rules import broken_rules, promise_of
 from solver.check.timing import Placement, open_spans
 from solver.contract import Moment, PlanRequest, PlanResult, ScheduledOrder, Span
+from solver.contract.bulk import collector_paused
 from solver.model import Shop, build_shop
 from solver.model.calendar import Spans
 
@@ -30,6 +31,7 @@ def verify(request: PlanRequest, result: PlanResult) -> None:
     verify_against(build_shop(request, submitted_at=began), result)
 
 
+@collector_paused()
 def verify_against(shop: Shop, result: PlanResult) -> None:
     """Do as `verify` does, for a request that has been read already."""
     listed = Counter(row.order for row in result.schedule)
@@ -37,13 +39,20 @@ def verify_against(shop: Shop, result: PlanResult) -> None:
     if listed.keys() != shop.orders_by_id.keys() or listed.total() != len(shop.orders):
         raise PlanError("Not every order is either scheduled or rejected, exactly once")
     evaluated = result.stats.algorithm == "evaluate"
-    broken = _verify_schedule(shop, result, evaluated)
+    try:
+        broken = _verify_schedule(shop, result, evaluated)
+    except ValueError as error:
+        raise PlanError(f"An instant of the plan cannot be read: {error}") from error
     for row in result.rejected:
         order = shop.orders_by_id[row.order]
         if order.running:
             raise PlanError(f"{row.order} is running, but rejected")
-        if order.source.promised:
-            broken.add((row.order, "required" if order.pin is None else "pinned"))
+        source = order.source
+        stated = (row.family, row.revenue, row.rejection_cost, row.meta)
+        if stated != (order.family, source.revenue, source.rejection_cost, source.meta):
+            raise PlanError(f"{row.order} is not as the request describes it")
+        if source.promised:
+            broken.add((row.order, promise_of(order)))
     named = {(each.order, each.kind) for each in result.violations}
     unseen = {each for each in named if evaluated and each[1] in _LISTING_FAULTS}
     if wrong := (named - unseen) ^ broken:
@@ -85,6 +94,9 @@ def _verify_schedule(shop: Shop, result: PlanResult, evaluated: bool) -> set[tup
             if not (evaluated or placement.order.running):
                 raise PlanError(f"{row.order} breaks the rule `{kind}`")
             broken.add((row.order, kind))
+    end = max((placement.end for placement in last.values()), default=0)
+    if (ticks(result.start), ticks(result.end)) != (0, end):
+        raise PlanError("The plan's start or end is wrong")
     return broken
 
 
@@ -113,17 +125,22 @@ def _verify_row(
     if not (previous.end if previous else 0) <= setup_start <= start:
         raise PlanError(f"{row.order} begins before its machine is free")
     calendar, units = shop.calendars[machine], shop.timeline.units
-    if not _are_spans(row.setup_stretches, open_spans(calendar, setup_start, start), setup, ticks):
+    setting_up = open_spans(calendar, setup_start, start)
+    if not _are_spans(row.setup_stretches, setting_up, setup, ticks):
         raise PlanError(f"{row.order} does not get the open time that its setup takes")
     processing = open_spans(calendar, start, end)
     if not _are_spans(row.stretches, processing, duration, ticks):
         raise PlanError(f"{row.order} does not get the open time that it takes")
-    if (processing[0][0], processing[-1][1]) != (start, end):
+    began = (setting_up or processing)[0][0]
+    if (began, processing[0][0], processing[-1][1]) != (setup_start, start, end):
         raise PlanError(f"{row.order} starts or ends while its machine is closed")
     late = units(max(end - order.due, 0))
     stated = (row.tardiness, row.tardiness_penalty, row.setup_cost, row.revenue)
     if stated != (late, order.source.tardiness_weight * late, cost, order.source.revenue):
         raise PlanError(f"The tardiness or the money of {row.order} is wrong")
+    echoed = (row.processing_time, row.setup_time, row.family, row.meta)
+    if echoed != (units(duration), units(setup), order.family, order.source.meta):
+        raise PlanError(f"{row.order} is not as the request describes it")
     return Placement(order, machine, setup_start, start, end, setup, duration, cost)
 
 

@@ -1,5 +1,6 @@
 """A machine and its calendar."""
 
+import re
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
@@ -11,16 +12,18 @@ DEFAULT_MACHINE = "default"
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
+_TIME_OF_DAY = r"^(([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?|24:00(:00)?)$"
+
 
 def _check_time_of_day(text: str) -> str:
-    if text[:2] > "23" and text not in ("24:00", "24:00:00"):
-        raise fault("Must be a time of day from 00:00 to 24:00")
+    if not re.fullmatch(_TIME_OF_DAY, text):
+        raise fault("Must be a time of day from 00:00 to 24:00, such as 08:30")
     return text
 
 
 TimeOfDay = Annotated[
     str,
-    Field(strict=True, pattern=r"^[0-2][0-9]:[0-5][0-9](:[0-5][0-9])?$"),
+    Field(strict=True, json_schema_extra={"pattern": _TIME_OF_DAY}),
     AfterValidator(_check_time_of_day),
 ]
 

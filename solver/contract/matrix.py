@@ -73,6 +73,9 @@ def _serialize(matrix: ArrayLike, info: core_schema.SerializationInfo) -> object
 def _validate(rows: object) -> Matrix:
     if isinstance(rows, Matrix | np.ndarray):
         rows = np.asarray(rows)
+        square = rows.ndim == 2 and len(rows) == rows.shape[1] and rows.dtype.kind in "iuf"
+        if square and rows.min(initial=0) >= 0 and rows.max(initial=0) <= MAX_DURATION:
+            return Matrix(rows)
     elif not isinstance(rows, list):
         raise fault("Must be a list of rows")
     for index, row in enumerate(rows):

@@ -1,6 +1,7 @@
 """When a machine is open, as spans of ticks."""
 
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 #: Later than every instant that a request can name.
@@ -17,6 +18,8 @@ class Calendar(NamedTuple):
 
     starts: list[int]
     ends: list[int]
+    #: The open time before each stretch.
+    open_before: list[int]
     closes: int
     #: The length of the longest stretch before `closes`.
     longest: int
@@ -47,6 +50,7 @@ def make_calendar(shifts: Spans, downtime: Spans, until: int = FOREVER) -> Calen
                 ends.append(min(end, closed[ahead][0]))
             start = closed[ahead][1]
     if not starts:
-        return Calendar([0], [FOREVER], 0, 0)
-    longest = max(end - start for start, end in zip(starts, ends, strict=True))
-    return Calendar(starts, [*ends[:-1], FOREVER], ends[-1], longest)
+        return Calendar([0], [FOREVER], [0], 0, 0)
+    lengths = [end - start for start, end in zip(starts, ends, strict=True)]
+    open_before = [0, *accumulate(lengths[:-1])]
+    return Calendar(starts, [*ends[:-1], FOREVER], open_before, ends[-1], max(lengths))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver.contract import FieldError, Interval, InvalidRequestError, Machine, Order, PlanRequest
 from solver.contract.errors import MAX_ERRORS
 from solver.model.calendar import FOREVER, Spans
-from solver.model.timeline import DAY, Rounding, TimeError, Timeline
+from solver.model.timeline import DAY, Rounding, TimeError, Timeline, is_bare_date
 
 _NAMES_SHOWN = 5
 
@@ -160,7 +160,9 @@ class Reader:
             start = self._read(interval.start, f"{field}[{index}].start", "down" if widen else "up")
             end = self._read(interval.end, f"{field}[{index}].end", "up" if widen else "down")
             if end <= start and len(self._errors) == faults and self._is_empty(interval):
-                self._refuse(f"{field}[{index}].end", "Must lie after `start`")
+                same_day = interval.start == interval.end and is_bare_date(interval.end)
+                hint = "; a bare date here means that day's start" if same_day else ""
+                self._refuse(f"{field}[{index}].end", f"Must lie after `start`{hint}")
             spans.append((start, end))
         return sorted(spans)
 

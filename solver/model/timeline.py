@@ -4,6 +4,7 @@ A tick is a thousandth of the unit where instants are numbers, and a second wher
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Literal, Self
@@ -47,6 +48,8 @@ class Timeline:
         #: How many values have been rounded so far.
         self.roundings = 0
         self._answer_zone: tzinfo = zone or UTC
+        #: Orders share their dates, and reading one is slow.
+        self._dates: dict[tuple[str, bool], tuple[int, float]] = {}
 
     @classmethod
     def of(cls, request: PlanRequest, submitted_at: datetime | None = None) -> Self:
@@ -84,7 +87,12 @@ class Timeline:
             this, others = ("a number", "dates") if self.dated else ("a date", "numbers")
             raise TimeError(f"Is {this}, but the request's instants are {others}; do not mix them")
         if isinstance(value, str):
-            whole, fraction = self._read_date(value, end_of_day)
+            key = (value, end_of_day)
+            if key not in self._dates:
+                self._dates[key] = self._read_date(value, end_of_day)
+            whole, fraction = self._dates[key]
+            if not fraction:
+                return whole - self.origin
         elif isinstance(value, int):
             return value * _TICKS_PER_NUMBER - self.origin
         else:
@@ -139,12 +147,12 @@ class Timeline:
 
     def _read_date(self, text: str, end_of_day: bool) -> tuple[int, float]:
         given = datetime.fromisoformat(text.upper())
-        wall = given.replace(tzinfo=None)
         offset = given.utcoffset()
+        wall = given if offset is None else given.replace(tzinfo=None)
         if offset is None:
             if self.zone is None:
                 raise TimeError("Has no offset, so `time.zone` is required")
-            if len(text) > _LONGEST_BARE_DATE:
+            if not is_bare_date(text):
                 _check_occurs_once(wall, self.zone)
             elif end_of_day and wall.date() < datetime.max.date():
                 wall += timedelta(days=1)
@@ -174,6 +182,11 @@ class Timeline:
         self.origin = origin
         if isinstance(now, str) and self.zone is None:
             self._answer_zone = datetime.fromisoformat(now.upper()).tzinfo or UTC
+
+
+def is_bare_date(instant: float | str) -> bool:
+    """Return whether it names a day and no time."""
+    return isinstance(instant, str) and len(instant) <= _LONGEST_BARE_DATE
 
 
 def _refusal(path: str, message: str) -> InvalidRequestError:
@@ -206,9 +219,10 @@ def _uses_dates(request: PlanRequest) -> bool:
     """Go by `now`, else by the majority, so that the odd ones out get the blame."""
     if request.time.now is not None:
         return isinstance(request.time.now, str)
-    kinds = [isinstance(value, str) for value in _instants(request) if value is not None]
+    kinds = Counter(map(type, _instants(request)))
+    del kinds[type(None)]
     if kinds:
-        return 2 * sum(kinds) >= len(kinds)
+        return 2 * kinds[str] >= kinds.total()
     return any(machine.weekly_shifts for machine in request.machines) or (
         request.time.zone is not None and request.time.unit is not None
     )

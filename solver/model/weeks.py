@@ -39,24 +39,28 @@ class Week(NamedTuple):
         """Whether the shifts cover the whole week."""
         return self.spans == ((0, WEEK),)
 
-    def reach(self, last_wait: int, work: int, unbroken: list[int], downtime: Spans) -> int:
+    def reach(
+        self, last_wait: int, work: int, unbroken: list[int], shifts: Spans, downtime: Spans
+    ) -> int:
         """Return an instant by which all `work` is done in any sequence, from `last_wait` on.
 
-        `unbroken` has the length of each piece of it that cannot pause.
+        `unbroken` has the length of each piece of it that cannot pause. `shifts` and `downtime` are
+        the machine's single spans.
         """
         lengths = [end - start for start, end in self.spans]
         weekly = sum(lengths)
         always_fits = min(lengths) - _CLOCK_CHANGE
         # Such a piece may leave the rest of a shift unused, or wait a week for a long enough one.
         work += sum(length if length <= always_fits else weekly for length in unbroken)
-        spoiled = min(max(unbroken, default=0), weekly)
-        reach = last_wait + (work * 21 // (20 * weekly) + 3) * WEEK
+        needed = (work * 21 // (20 * weekly) + 3) * WEEK
+        begin = last_wait
+        if max(unbroken, default=0) > always_fits:
+            # An extra shift, however far off, may be the only one that is long enough.
+            begin = max([begin, *(start for start, _ in shifts)])
         for start, end in merge(downtime):
-            if start < reach and end > last_wait:
-                length = end - max(start, last_wait)
-                lost = min(length, (length // WEEK + 1) * weekly) + spoiled
-                reach += lost * WEEK // weekly + 1
-        return reach
+            if start < begin + needed:
+                begin = max(begin, end)
+        return begin + needed
 
     def lay_out(self, zone: ZoneInfo, origin: int, until: int) -> Spans:
         """Return the shifts that cover the ticks from 0 to `until`, counted from `origin`."""
