@@ -77,6 +77,11 @@ def awkward_data(seed, max_orders=6, features=FEATURES):
     return _Generator(seed, features).request(max_orders)
 
 
+def step_of(seed, features=FEATURES):
+    """Return the duration of which all times in that awkward request are multiples."""
+    return _Generator(seed, features).step
+
+
 class _Generator:
     """Draws times as small whole steps, so that ties and exact fits are common."""
 
