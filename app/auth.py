@@ -15,7 +15,8 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from app.errors import ProblemError
-from app.settings import Settings, SettingsError
+from app.settings import Settings
+from worker.settings import SettingsError
 
 #: Owns the jobs of a service without keys, and the unnamed keys of the key file, so that jobs
 #: stay visible when a key is first made.

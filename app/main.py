@@ -16,6 +16,7 @@ from app.guards import BodyLimit, LocalOnly
 from app.openapi import install_openapi
 from app.routes import health
 from app.settings import Settings, load_settings
+from worker.connection import StoreUnavailableError, durability_faults
 from worker.local_redis import redis_url
 from worker.reconciler import INTERVAL_SECONDS, Reconciler
 from worker.store import JobStore
@@ -57,12 +58,25 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     # Workers reconcile too, but only the API erases, so that retention is set in one place.
     retention = timedelta(days=app.state.settings.retention_days)
     reconciling = asyncio.create_task(_reconcile(Reconciler(app.state.store, retention)))
+    checking = asyncio.create_task(_warn_unless_durable(app.state.store))
     webhooks = WebhookSender(app.state.store, app.state.settings)
     try:
         async with app.state.watcher.running(), webhooks.running():
             yield
     finally:
         reconciling.cancel()
+        checking.cancel()
+
+
+async def _warn_unless_durable(store: JobStore) -> None:
+    while True:
+        try:
+            faults = await asyncio.to_thread(durability_faults, store.redis)
+            break
+        except StoreUnavailableError:
+            await asyncio.sleep(INTERVAL_SECONDS)
+    if faults:
+        log.warning(f"Redis may lose accepted jobs. Set: {', '.join(faults)}.")
 
 
 async def _reconcile(reconciler: Reconciler) -> None:

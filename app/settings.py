@@ -9,14 +9,10 @@ from typing import TypeVar
 from pydantic import Field, ValidationError
 
 from solver.contract import Limits
-from worker.settings import WorkerSettings
+from worker.settings import SettingsError, StoreSettings, WorkerSettings
 from worker.webhooks.settings import WebhookSettings
 
-S = TypeVar("S", bound=WorkerSettings)
-
-
-class SettingsError(Exception):
-    """The service cannot start as it is set up. The message says what to change."""
+S = TypeVar("S", bound=StoreSettings)
 
 
 class Settings(WebhookSettings, WorkerSettings):

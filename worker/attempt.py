@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from worker.connection import StoreUnavailableError
 from worker.job import JobRecord
+from worker.lifecycle import checkpoint
 from worker.store import JobStore
 
 log = logging.getLogger(__name__)
@@ -73,7 +74,7 @@ class Attempt:
                 pause = _SAVE_CLOCK_SECONDS if best is saved else _SAVE_PLAN_SECONDS
                 if time.monotonic() - saved_at >= pause:
                     result = None if best is None or best is saved else dump_result(best)
-                    self._store.checkpoint(job_id, self._ticket, self.spent_seconds, result)
+                    checkpoint(self._store, job_id, self._ticket, self.spent_seconds, result)
                     saved, saved_at = best, time.monotonic()
             except StoreUnavailableError as error:
                 log.debug(f"progress not saved: {error}", extra={"job_id": job_id})

@@ -11,6 +11,9 @@ T = TypeVar("T")
 
 TIMEOUT_SECONDS = 5.0
 
+#: With these settings, Redis has each write on disk before it acknowledges it, and drops none.
+DURABLE = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
+
 # Replies by which a running Redis says that it cannot take writes or is not itself just now.
 _REFUSALS = ("MISCONF", "BUSY", "NOREPLICAS", "MASTERDOWN", "LOADING")
 
@@ -66,6 +69,16 @@ def transact(redis: Redis, build: Callable[[Pipeline], T]) -> T:
 
 def watch(pipe: Pipeline, key: str) -> None:
     pipe.watch(key)  # type: ignore[no-untyped-call]
+
+
+@reporting_outages()
+def durability_faults(redis: Redis) -> list[str]:
+    """Return the settings, as they should be, for want of which Redis may lose a job."""
+    try:
+        found = {name: redis.config_get(name).get(name) for name in DURABLE}
+    except exceptions.ResponseError:
+        return []  # Managed servers often hide their settings.
+    return [f"{name} {value}" for name, value in DURABLE.items() if found[name] != value]
 
 
 def answers(url: str) -> bool:

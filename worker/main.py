@@ -10,8 +10,9 @@ import time
 from contextlib import suppress
 from types import FrameType
 
+from redis.client import Pipeline
 from rq import Queue, Worker
-from rq.exceptions import StopRequested
+from rq.exceptions import DeserializationError, StopRequested
 from rq.executions import Execution
 from rq.job import Job
 from rq.serializers import JSONSerializer
@@ -21,9 +22,10 @@ from worker import presence
 from worker.connection import StoreUnavailableError, reporting_outages
 from worker.cpus import available_cpus
 from worker.job import QueueName, UnknownFormatError
+from worker.lifecycle import requeue
 from worker.lifetime import die_with
 from worker.local_redis import redis_url
-from worker.queue import open_queue
+from worker.queue import TASK, job_id_of, open_queue
 from worker.reconciler import Reconciler
 from worker.settings import WorkerSettings
 from worker.store import JobStore
@@ -87,28 +89,44 @@ class LeasingWorker(Worker):
         self._ticket = job.id
         try:
             self._renew()
-            super().execute_job(job, queue)
+            with suppress(StoreUnavailableError), reporting_outages():
+                if _is_ticket(job):
+                    super().execute_job(job, queue)
+                else:
+                    log.warning("dropped a queue entry that is no ticket", extra={"entry": job.id})
+                    self.connection.lrem(queue.intermediate_queue_key, 1, job.id)
+                    self.connection.delete(job.key)
         finally:
             # This does nothing to a job that has ended, and saves a dead child's job the wait
             # for its lease to lapse. If Redis is away, the reconciler gets there later.
             with suppress(StoreUnavailableError, UnknownFormatError):
-                self._store.requeue(
-                    job.args[0], job.id, handed_back=self._shutdown_request.requested()
-                )
+                in_good_order = self._shutdown_request.requested()
+                requeue(self._store, job_id_of(job.id), job.id, handed_back=in_good_order)
             self._ticket = None
         if self._shutdown_request.requested():
             raise StopRequested
 
-    def heartbeat(self, timeout: int | None = None, pipeline: object = None) -> None:
-        super().heartbeat(timeout, pipeline)  # type: ignore[arg-type]
-        if pipeline is None and not self.is_horse:
-            self._look_around()
+    def heartbeat(self, timeout: int | None = None, pipeline: Pipeline | None = None) -> None:
+        if pipeline is not None or self.is_horse:
+            super().heartbeat(timeout, pipeline)
+            return
+        try:
+            with reporting_outages():
+                super().heartbeat(timeout)
+        except StoreUnavailableError:
+            if self._ticket is None:
+                # `run_worker` waits for Redis quietly, where rq would log an error every second.
+                raise StopRequested from None
+        # The signal handler raises this too, but perhaps where something swallows it.
+        if self._ticket is None and self._shutdown_request.requested():
+            raise StopRequested
+        self._look_around()
 
     def maintain_heartbeats(self, job: Job, execution: Execution) -> None:
         if self._shutdown_request.overdue():
-            os.kill(self.horse_pid, signal.SIGKILL)
+            self._signal_child(signal.SIGKILL)
         elif self._shutdown_request.requested():
-            os.kill(self.horse_pid, signal.SIGTERM)
+            self._signal_child(signal.SIGTERM)
         else:
             self._look_around()
             # Left to itself, rq would exit at the first failure and orphan the child.
@@ -119,9 +137,7 @@ class LeasingWorker(Worker):
         self._shutdown_request.request()
         if self._ticket is None:
             raise StopRequested
-        if self.horse_pid:
-            with suppress(ProcessLookupError):
-                os.kill(self.horse_pid, signal.SIGTERM)
+        self._signal_child(signal.SIGTERM)
 
     def setup_work_horse_signals(self) -> None:
         die_with(self._parent_pid)
@@ -134,6 +150,11 @@ class LeasingWorker(Worker):
             presence.leave(self.connection, self._queue_name, self.name)
             super().teardown()  # type: ignore[no-untyped-call]
 
+    def _signal_child(self, signum: signal.Signals) -> None:
+        if self.horse_pid:
+            with suppress(ProcessLookupError):
+                os.kill(self.horse_pid, signum)
+
     def _look_around(self) -> None:
         if time.monotonic() - self._renewed_at >= _RENEW_SECONDS:
             self._renew()
@@ -145,6 +166,14 @@ class LeasingWorker(Worker):
             presence.renew(
                 self.connection, self._queue_name, self.name, self._ticket, self._lease_seconds
             )
+
+
+def _is_ticket(job: Job) -> bool:
+    """rq would call whatever function an entry names."""
+    try:
+        return job.func_name == TASK
+    except DeserializationError:
+        return False
 
 
 def run_worker(queue: QueueName, settings: WorkerSettings) -> None:

@@ -20,6 +20,10 @@ def open_queue(redis: Redis, name: QueueName) -> Queue:
     return Queue(f"sparrow-{name}", connection=redis, serializer=JSONSerializer)
 
 
+def job_id_of(ticket: str) -> str:
+    return ticket.rpartition("-")[0]
+
+
 class Queues:
     """Issues and withdraws tickets, inside the transaction that changes the job's record."""
 
@@ -50,9 +54,9 @@ class Queues:
             pipe.lrem(queue.intermediate_queue_key, 1, record.ticket)
             pipe.delete(Job.redis_job_namespace_prefix + record.ticket)
 
-    def waiting(self) -> set[str]:
-        """Return the tickets that stand in any queue."""
-        return {ticket for queue in self._queues.values() for ticket in queue.get_job_ids()}
+    def lists(self) -> list[str]:
+        """Return the Redis keys of the lists in which tickets wait."""
+        return [queue.key for queue in self._queues.values()]
 
     def depths(self) -> dict[QueueName, int]:
         return {name: self._redis.llen(queue.key) for name, queue in self._queues.items()}

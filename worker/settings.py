@@ -3,8 +3,13 @@
 import os
 from pathlib import Path
 from typing import Literal
+from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+
+class SettingsError(Exception):
+    """The service cannot start as it is set up. The message says what to change."""
 
 
 def _default_data_dir() -> Path:
@@ -12,7 +17,9 @@ def _default_data_dir() -> Path:
     return Path(data_home) / "sparrow-oas"
 
 
-class WorkerSettings(BaseModel):
+class StoreSettings(BaseModel):
+    """Where the jobs are."""
+
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True
     )
@@ -27,6 +34,21 @@ class WorkerSettings(BaseModel):
         default_factory=_default_data_dir,
         description="where `serve` keeps its own Redis (default: ~/.local/share/sparrow-oas)",
     )
+
+    @field_validator("redis_url")
+    @classmethod
+    def _is_an_address(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError("must begin with redis://, rediss:// or unix://")
+        try:
+            urlsplit(url or "").port  # noqa: B018
+        except ValueError:
+            # The error's own text might quote the password.
+            raise ValueError("has no valid port; in a password, write / as %2F") from None
+        return url
+
+
+class WorkerSettings(StoreSettings):
     threads: int | None = Field(
         None, ge=1, description="threads for each job (default: the worker's share of the CPUs)"
     )
@@ -39,10 +61,3 @@ class WorkerSettings(BaseModel):
     log_format: Literal["auto", "json", "text"] = Field(
         "auto", description="json, text, or auto: text on a terminal and json elsewhere"
     )
-
-    @field_validator("redis_url")
-    @classmethod
-    def _names_a_scheme(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
-            raise ValueError("must begin with redis://, rediss:// or unix://")
-        return url

@@ -1,11 +1,9 @@
 """Jobs in Redis. Every change is one transaction over the record, its indexes and its ticket."""
 
 import hashlib
-import json
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
 from typing import cast, get_args
 
 from redis import Redis
@@ -14,8 +12,6 @@ from redis.client import Pipeline
 from worker import keys, metrics
 from worker.connection import connect, reporting_outages, transact, watch
 from worker.job import (
-    FinalStatus,
-    JobError,
     JobKind,
     JobRecord,
     JobStatus,
@@ -29,19 +25,17 @@ from worker.queue import Queues
 
 log = logging.getLogger(__name__)
 
-MAX_LOST_ATTEMPTS = 3
-
 # More submissions than this are never in flight at once.
 _RACE_MARGIN = 100
 
 # A script, since a Redis at its memory limit may refuse MULTI, and erasing is how room is made.
 _ERASE = """
-local erased = redis.call('DEL', KEYS[1])
+if redis.call('DEL', KEYS[1]) == 0 then return 0 end
 redis.call('DEL', KEYS[2], KEYS[3])
 redis.call('HDEL', KEYS[4], ARGV[1])
 for index = 5, #KEYS do redis.call('ZREM', KEYS[index], ARGV[1]) end
 redis.call('PUBLISH', ARGV[2], ARGV[1])
-return erased
+return 1
 """
 
 
@@ -92,8 +86,6 @@ class JobStore:
     def from_url(cls, url: str) -> "JobStore":
         return cls(connect(url))
 
-    # What clients do.
-
     @reporting_outages()
     def submit(
         self,
@@ -137,19 +129,35 @@ class JobStore:
             if idempotency is not None:
                 record.idempotency_digest = idempotency.digest
                 record.fingerprint = idempotency.fingerprint
-                pipe.set(keys.idempotency(owner, idempotency.digest), job_id)
-            pipe.set(keys.job_input(job_id), submission.input)
-            pipe.zadd(keys.listing(owner), {job_id: 0})
-            pipe.zadd(keys.listing(owner, record.kind), {job_id: 0})
             metrics.count(pipe, "submitted", record.kind)
-            self.queues.issue(pipe, record)
-            _write(pipe, record, was=None)
+            self._add(pipe, record, submission.input)
             return StoredJob(record)
 
         job = transact(self.redis, create)
         if job.record.id == job_id:
             log.info("job queued", extra={"job_id": job_id, "kind": submission.kind})
         return job
+
+    @reporting_outages()
+    def restore(self, job: StoredJob, job_input: bytes) -> bool:
+        """Put back a job from a backup, unless it is there. One that had not ended is queued."""
+
+        def create(pipe: Pipeline) -> bool:
+            watch(pipe, keys.job(job.record.id))
+            if pipe.exists(keys.job(job.record.id)):
+                return False
+            record = job.record.model_copy()
+            if digest := record.idempotency_digest:
+                watch(pipe, keys.idempotency(record.owner, digest))
+                if pipe.exists(keys.idempotency(record.owner, digest)):
+                    record.idempotency_digest = None  # The key has made another job since.
+            pipe.multi()
+            if job.result is not None:
+                pipe.hset(keys.job(record.id), "result", job.result)
+            self._add(pipe, record, job_input)
+            return True
+
+        return transact(self.redis, create)
 
     @reporting_outages()
     def find_repeat(self, owner: str, idempotency: Idempotency) -> StoredJob | None:
@@ -204,19 +212,6 @@ class JobStore:
             before = job_ids[-1].decode()
         return records[:limit], records[limit - 1].id
 
-    def stop(self, job_id: str) -> None:
-        """End a queued job now, and ask a running one to end with what it has."""
-
-        def edit(pipe: Pipeline, record: JobRecord) -> bool:
-            if record.is_final or record.stop_requested:
-                return False
-            record.stop_requested = True
-            if record.status == "queued":
-                self._end_stopped(pipe, record)
-            return True
-
-        self.update(job_id, edit)
-
     @reporting_outages()
     def erase(self, record: JobRecord) -> None:
         """Remove every trace of a job. A worker that is running it notices, and stops."""
@@ -234,106 +229,6 @@ class JobStore:
             self.queues.withdraw(pipe, record)
             if pipe.execute()[0]:
                 log.info("job erased", extra={"job_id": record.id})
-
-    # What workers do. Each call names the attempt's ticket, and does nothing once that is stale.
-
-    def claim(self, job_id: str, ticket: str) -> JobRecord | None:
-        """Begin an attempt. A ticket can be claimed once."""
-
-        def edit(pipe: Pipeline, record: JobRecord) -> bool:
-            if record.ticket != ticket or record.status != "queued":
-                return False
-            record.status = "running"
-            record.attempts += 1
-            if record.started_at is None:
-                record.started_at = now()
-                waited = (record.started_at - record.created_at).total_seconds()
-                metrics.observe(pipe, "waiting", record.kind, waited)
-            return True
-
-        return self.update(job_id, edit)
-
-    def checkpoint(self, job_id: str, ticket: str, spent: float, result: bytes | None) -> bool:
-        """Save the solving time used so far and, if given, a better plan."""
-
-        def edit(pipe: Pipeline, record: JobRecord) -> bool:
-            if record.ticket != ticket:
-                return False
-            record.spent_seconds = spent
-            if result is not None:
-                pipe.hset(keys.job(job_id), "result", result)
-            return True
-
-        return self.update(job_id, edit, visible=result is not None) is not None
-
-    def finish(self, job_id: str, ticket: str, spent: float, outcome: bytes | JobError) -> bool:
-        """End the job with its result, or with an error."""
-
-        def edit(pipe: Pipeline, record: JobRecord) -> bool:
-            if record.ticket != ticket:
-                return False
-            record.spent_seconds = spent
-            if isinstance(outcome, JobError):
-                record.error = outcome
-                self._make_final(pipe, record, "failed")
-            else:
-                pipe.hset(keys.job(job_id), "result", outcome)
-                self._make_final(pipe, record, "succeeded")
-            return True
-
-        return self.update(job_id, edit) is not None
-
-    def requeue(self, job_id: str, ticket: str, *, handed_back: bool = False) -> bool:
-        """Put an unfinished job at the front of its queue, and fence off the old attempt.
-
-        An attempt that was not handed back in good order counts against the job.
-        """
-
-        def edit(pipe: Pipeline, record: JobRecord) -> bool:
-            if record.ticket != ticket:
-                return False
-            lost = record.status == "running" and not handed_back
-            record.lost_attempts += lost
-            if record.stop_requested:
-                self._end_stopped(pipe, record)
-            elif record.lost_attempts >= MAX_LOST_ATTEMPTS:
-                record.error = JobError(
-                    code="worker_lost",
-                    message=f"The worker died in each of {MAX_LOST_ATTEMPTS} attempts at this "
-                    "job. The usual cause is that it needs more memory than the worker has.",
-                )
-                self._make_final(pipe, record, "failed")
-            else:
-                cause = "worker_lost" if lost else "handed_back" if handed_back else "dropped"
-                metrics.count(pipe, "retries", cause)
-                self.queues.issue(pipe, record, at_front=True)
-                record.status = "queued"
-            return True
-
-        return self.update(job_id, edit) is not None
-
-    # What the reconciler needs.
-
-    @reporting_outages()
-    def unattended(self) -> dict[str, str]:
-        """Return ticket -> job id for the open jobs that are neither queued nor with a worker."""
-        open_jobs = cast(dict[bytes, bytes], self.redis.hgetall(keys.OPEN))
-        if not open_jobs:
-            return {}
-        waiting = self.queues.waiting()
-        tickets = {ticket.decode(): job_id.decode() for job_id, ticket in open_jobs.items()}
-        taken = [ticket for ticket in tickets if ticket not in waiting]
-        leases = cast(list[bytes | None], self.redis.mget(map(keys.lease, taken))) if taken else []
-        return {
-            ticket: tickets[ticket]
-            for ticket, lease in zip(taken, leases, strict=True)
-            if lease is None
-        }
-
-    @reporting_outages()
-    def finished_before(self, moment: datetime, limit: int) -> list[str]:
-        found = self.redis.zrangebyscore(keys.FINISHED, "-inf", moment.timestamp(), 0, limit)
-        return [job_id.decode() for job_id in cast(list[bytes], found)]
 
     @reporting_outages()
     def update(self, job_id: str, edit: Edit, *, visible: bool = True) -> JobRecord | None:
@@ -364,27 +259,18 @@ class JobStore:
             log.info(f"job {record.status}", extra=details)
         return record
 
-    def _end_stopped(self, pipe: Pipeline, record: JobRecord) -> None:
-        """End a stopped job that no worker holds, with the plan of an earlier attempt if any."""
-        saved = cast(bytes | None, self.redis.hget(keys.job(record.id), "result"))
-        if saved is not None:
-            plan = json.loads(saved) | {"stop_reason": "stopped"}
-            pipe.hset(keys.job(record.id), "result", json.dumps(plan, separators=(",", ":")))
-        self._make_final(pipe, record, "canceled" if saved is None else "succeeded")
-
-    def _make_final(self, pipe: Pipeline, record: JobRecord, status: FinalStatus) -> None:
-        """The one place where a job ends. What is added to `pipe` here happens exactly once."""
-        self.queues.withdraw(pipe, record)
-        record.ticket = None
-        record.status = status
-        record.finished_at = now()
-        pipe.zadd(keys.FINISHED, {record.id: record.finished_at.timestamp()})
-        if record.webhook is not None:
-            record.webhook.next_attempt_at = record.finished_at
-            pipe.zadd(keys.WEBHOOKS, {record.id: record.finished_at.timestamp()})
-        metrics.count(pipe, "finished", record.kind, status)
-        if record.attempts:
-            metrics.observe(pipe, "solving", record.kind, record.spent_seconds)
+    def _add(self, pipe: Pipeline, record: JobRecord, job_input: bytes) -> None:
+        pipe.set(keys.job_input(record.id), job_input)
+        pipe.zadd(keys.listing(record.owner), {record.id: 0})
+        pipe.zadd(keys.listing(record.owner, record.kind), {record.id: 0})
+        if record.idempotency_digest is not None:
+            pipe.set(keys.idempotency(record.owner, record.idempotency_digest), record.id)
+        if record.webhook is not None and record.webhook.next_attempt_at is not None:
+            pipe.zadd(keys.WEBHOOKS, {record.id: record.webhook.next_attempt_at.timestamp()})
+        if not record.is_final:
+            record.status = "queued"
+            self.queues.issue(pipe, record)
+        _write(pipe, record, was=None, visible=not record.is_final)
 
 
 def _write(pipe: Pipeline, record: JobRecord, was: JobStatus | None, visible: bool = True) -> None:
@@ -398,5 +284,7 @@ def _write(pipe: Pipeline, record: JobRecord, was: JobStatus | None, visible: bo
         if was is not None:
             pipe.zrem(keys.listing(record.owner, was), record.id)
         pipe.zadd(keys.listing(record.owner, record.status), {record.id: 0})
+        if record.finished_at is not None:
+            pipe.zadd(keys.FINISHED, {record.id: record.finished_at.timestamp()})
     if visible:
         pipe.publish(keys.CHANGES, record.id)

@@ -21,6 +21,7 @@ from worker.attempt import Attempt, dump_result
 from worker.connection import StoreUnavailableError
 from worker.inputs import JobInput, load_input
 from worker.job import JobError, JobRecord
+from worker.lifecycle import checkpoint, claim, finish, requeue
 from worker.store import JobStore
 
 log = logging.getLogger(__name__)
@@ -46,7 +47,7 @@ workplace: ContextVar[Workplace] = ContextVar("workplace")
 def run_job(job_id: str, ticket: str) -> None:
     """Make one attempt at a job, unless the ticket has gone stale."""
     store = workplace.get().store
-    record = _patiently(lambda: store.claim(job_id, ticket))
+    record = _patiently(lambda: claim(store, job_id, ticket))
     if record is None:
         return
     stored_input = _patiently(lambda: store.get_input(job_id))
@@ -54,12 +55,12 @@ def run_job(job_id: str, ticket: str) -> None:
     if stored_input is None or job is None:
         return
 
-    outcome: bytes | JobError
+    outcome: BaseModel | JobError
     with Attempt(store, record, ticket, workplace.get().shutting_down) as attempt:
         try:
             job_input = load_input(record, stored_input)
             del stored_input
-            outcome = dump_result(_answer(job_input, _control(record, job.result, attempt)))
+            outcome = _answer(job_input, _control(record, job.result, attempt))
         except MemoryError:
             raise  # Another worker may have more, so this counts as a lost attempt.
         except Exception as error:
@@ -68,11 +69,13 @@ def run_job(job_id: str, ticket: str) -> None:
     spent = attempt.spent_seconds
 
     if attempt.interrupted:
-        if record.kind == "plan" and isinstance(outcome, bytes):
-            store.checkpoint(job_id, ticket, spent, outcome)
-        store.requeue(job_id, ticket, handed_back=True)
+        if isinstance(outcome, PlanResult):
+            outcome.stop_reason = None  # The search goes on, with the next worker.
+            checkpoint(store, job_id, ticket, spent, dump_result(outcome))
+        requeue(store, job_id, ticket, handed_back=True)
     else:
-        _patiently(lambda: store.finish(job_id, ticket, spent, outcome))
+        ending = outcome if isinstance(outcome, JobError) else dump_result(outcome)
+        _patiently(lambda: finish(store, job_id, ticket, spent, ending))
 
 
 def _control(record: JobRecord, saved: bytes | None, attempt: Attempt) -> Control:

@@ -4,14 +4,13 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from app.settings import SettingsError, flag_of
-from worker.local_redis import LocalRedisError
-from worker.settings import WorkerSettings
+from app.settings import flag_of
+from worker.settings import SettingsError, StoreSettings
 
 Command = Callable[[argparse.Namespace], int]
 
 
-def add_settings(parser: argparse.ArgumentParser, model: type[WorkerSettings]) -> None:
+def add_settings(parser: argparse.ArgumentParser, model: type[StoreSettings]) -> None:
     parser.epilog = "Each flag is also a variable: --redis-url is SPARROW_REDIS_URL, and so on."
     for name, field in model.model_fields.items():
         shown = isinstance(field.default, int | float | str) and field.default != ""
@@ -23,7 +22,7 @@ def reporting_faults(command: Command) -> Command:
     def run(arguments: argparse.Namespace) -> int:
         try:
             return command(arguments)
-        except (SettingsError, LocalRedisError) as error:
+        except SettingsError as error:
             print(f"sparrow-oas: {error}", file=sys.stderr)
             return 2
 

@@ -10,11 +10,12 @@ from pathlib import Path
 from app.auth import Keyring, is_loopback
 from app.processes.children import api_child, worker_child
 from app.processes.supervisor import Child, Supervisor
-from app.settings import Settings, SettingsError
+from app.settings import Settings
 from worker.connection import answers
 from worker.cpus import available_cpus
-from worker.local_redis import LocalRedisError, redis_url, server_command
+from worker.local_redis import redis_url, server_command
 from worker.logs import configure_logging
+from worker.settings import SettingsError
 
 _CPUS_PER_WORKER = 4
 _LOCK_WAIT_SECONDS = 3.0
@@ -92,7 +93,7 @@ def _announcer(
         if own_redis is not None and not answers(redis_url(settings)):
             if own_redis.process is None:
                 log_file = settings.data_dir / "redis.log"
-                raise LocalRedisError(f"Redis did not start. {log_file} may say why.")
+                raise SettingsError(f"Redis did not start. {log_file} may say why.")
             return
         announced = True
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)

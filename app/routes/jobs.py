@@ -26,6 +26,7 @@ from solver.contract import PlanRequest
 from solver.model import admit
 from worker.inputs import dump_input, request_of, submission_of
 from worker.job import JobKind, JobStatus, JobSummary
+from worker.lifecycle import stop
 from worker.store import Submission
 from worker.webhooks.hosts import check_webhook_url
 
@@ -89,7 +90,7 @@ def get_request(job: OwnedJob, store: Store) -> Response:
 @router.post("/{id}/stop", response_model=Job, responses=problems(404, 503))
 async def stop_job(job: OwnedJob, store: Store, watcher: Watcher, wait: Wait = 5) -> Response:
     """End a job early. A running one succeeds with its best plan; a queued one is canceled."""
-    await to_thread.run_sync(store.stop, job.record.id)
+    await to_thread.run_sync(stop, store, job.record.id)
     stopping = await find_job(watcher, job.record.id, job.record.owner)
     return job_response(await after_waiting(watcher, stopping, wait))
 

@@ -1,0 +1,76 @@
+"""`sparrow-oas backup` and `restore`: all jobs of a running service, to and from one file."""
+
+import argparse
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from app.cli.flags import add_settings, reporting_faults
+from app.settings import load_settings
+from worker.settings import StoreSettings
+
+if TYPE_CHECKING:
+    from worker.store import JobStore
+
+
+def add_parsers(subparsers: Any) -> None:
+    for name, action, summary, stream in (
+        ("backup", _back_up, "write all jobs of a running service to a file", "output"),
+        ("restore", _restore, "add a backup's jobs to a running service", "input"),
+    ):
+        parser = subparsers.add_parser(name, help=summary, description=summary)
+        parser.add_argument("file", metavar="FILE", help=f"the backup, or - for standard {stream}")
+        add_settings(parser, StoreSettings)
+        parser.set_defaults(run=reporting_faults(partial(_run, action)))
+
+
+def _run(action: Callable[["JobStore", str], str], arguments: argparse.Namespace) -> int:
+    from worker.backup import BadBackupError
+    from worker.connection import StoreUnavailableError
+    from worker.job import UnknownFormatError
+    from worker.local_redis import redis_url
+    from worker.store import JobStore
+
+    store = JobStore.from_url(redis_url(load_settings(StoreSettings, vars(arguments))))
+    try:
+        print(action(store, arguments.file), file=sys.stderr)
+        return 0
+    except StoreUnavailableError as error:
+        hint = "" if error.full else " Is the service running, with this --data-dir or --redis-url?"
+        cause = f"{error}{hint}"
+    except (BadBackupError, UnknownFormatError) as error:
+        cause = f"{error} Nothing was restored."
+    except OSError as error:
+        cause = f"{arguments.file}: {error.strerror}."
+    print(f"sparrow-oas: {cause}", file=sys.stderr)
+    return 1
+
+
+def _back_up(store: "JobStore", file: str) -> str:
+    from worker.backup import write_backup
+
+    if file == "-":
+        return f"Jobs backed up: {write_backup(store, sys.stdout.buffer)}."
+    # An earlier backup of the same name stays until the new one is whole and on disk.
+    with tempfile.TemporaryDirectory(dir=Path(file).parent) as folder:
+        with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
+            written = write_backup(store, draft)
+            draft.flush()
+            os.fsync(draft.fileno())
+        os.replace(draft.name, file)
+    return f"Jobs backed up: {written}."
+
+
+def _restore(store: "JobStore", file: str) -> str:
+    from worker.backup import restore_backup
+
+    with tempfile.TemporaryFile() if file == "-" else open(file, "rb") as source:
+        if file == "-":
+            shutil.copyfileobj(sys.stdin.buffer, source)
+        restored, total = restore_backup(store, source)
+    return f"Jobs restored: {restored}. Already there: {total - restored}."

@@ -1,0 +1,135 @@
+"""How a job moves from queued to its end.
+
+What a worker does names its attempt's ticket, and changes nothing once that ticket is stale.
+"""
+
+import json
+from typing import cast
+
+from redis.client import Pipeline
+
+from worker import keys, metrics
+from worker.job import FinalStatus, JobError, JobRecord, now
+from worker.store import JobStore
+
+MAX_LOST_ATTEMPTS = 3
+
+
+def claim(store: JobStore, job_id: str, ticket: str) -> JobRecord | None:
+    """Begin an attempt. A ticket can be claimed once."""
+
+    def edit(pipe: Pipeline, record: JobRecord) -> bool:
+        if record.ticket != ticket or record.status != "queued":
+            return False
+        record.status = "running"
+        record.attempts += 1
+        if record.started_at is None:
+            record.started_at = now()
+            waited = (record.started_at - record.created_at).total_seconds()
+            metrics.observe(pipe, "waiting", record.kind, waited)
+        return True
+
+    return store.update(job_id, edit)
+
+
+def checkpoint(
+    store: JobStore, job_id: str, ticket: str, spent: float, result: bytes | None
+) -> bool:
+    """Save the solving time used so far and, if given, a better plan."""
+
+    def edit(pipe: Pipeline, record: JobRecord) -> bool:
+        if record.ticket != ticket:
+            return False
+        record.spent_seconds = spent
+        if result is not None:
+            pipe.hset(keys.job(job_id), "result", result)
+        return True
+
+    return store.update(job_id, edit, visible=result is not None) is not None
+
+
+def finish(
+    store: JobStore, job_id: str, ticket: str, spent: float, outcome: bytes | JobError
+) -> bool:
+    """End the job with its result, or with an error."""
+
+    def edit(pipe: Pipeline, record: JobRecord) -> bool:
+        if record.ticket != ticket:
+            return False
+        record.spent_seconds = spent
+        if isinstance(outcome, JobError):
+            record.error = outcome
+            _make_final(store, pipe, record, "failed")
+        else:
+            pipe.hset(keys.job(job_id), "result", outcome)
+            _make_final(store, pipe, record, "succeeded")
+        return True
+
+    return store.update(job_id, edit) is not None
+
+
+def requeue(store: JobStore, job_id: str, ticket: str, *, handed_back: bool = False) -> bool:
+    """Put an unfinished job at the front of its queue, and fence off the old attempt.
+
+    An attempt that was not handed back in good order counts against the job.
+    """
+
+    def edit(pipe: Pipeline, record: JobRecord) -> bool:
+        if record.ticket != ticket:
+            return False
+        lost = record.status == "running" and not handed_back
+        record.lost_attempts += lost
+        if record.stop_requested:
+            _end_stopped(store, pipe, record)
+        elif record.lost_attempts >= MAX_LOST_ATTEMPTS:
+            record.error = JobError(
+                code="worker_lost",
+                message=f"The worker died in each of {MAX_LOST_ATTEMPTS} attempts at this "
+                "job. The usual cause is that it needs more memory than the worker has.",
+            )
+            _make_final(store, pipe, record, "failed")
+        else:
+            cause = "worker_lost" if lost else "handed_back" if handed_back else "dropped"
+            metrics.count(pipe, "retries", cause)
+            store.queues.issue(pipe, record, at_front=True)
+            record.status = "queued"
+        return True
+
+    return store.update(job_id, edit) is not None
+
+
+def stop(store: JobStore, job_id: str) -> None:
+    """End a queued job now, and ask a running one to end with what it has."""
+
+    def edit(pipe: Pipeline, record: JobRecord) -> bool:
+        if record.is_final or record.stop_requested:
+            return False
+        record.stop_requested = True
+        if record.status == "queued":
+            _end_stopped(store, pipe, record)
+        return True
+
+    store.update(job_id, edit)
+
+
+def _end_stopped(store: JobStore, pipe: Pipeline, record: JobRecord) -> None:
+    """End a stopped job that no worker holds, with the plan of an earlier attempt if any."""
+    saved = cast(bytes | None, store.redis.hget(keys.job(record.id), "result"))
+    if saved is not None:
+        plan = json.loads(saved) | {"stop_reason": "stopped"}
+        pipe.hset(keys.job(record.id), "result", json.dumps(plan, separators=(",", ":")))
+    _make_final(store, pipe, record, "canceled" if saved is None else "succeeded")
+
+
+def _make_final(store: JobStore, pipe: Pipeline, record: JobRecord, status: FinalStatus) -> None:
+    """The one place where a job ends. What is added to `pipe` here happens exactly once."""
+    store.queues.withdraw(pipe, record)
+    record.ticket = None
+    record.status = status
+    record.finished_at = now()
+    if record.webhook is not None:
+        record.webhook.next_attempt_at = record.finished_at
+        pipe.zadd(keys.WEBHOOKS, {record.id: record.finished_at.timestamp()})
+    metrics.count(pipe, "finished", record.kind, status)
+    if record.attempts:
+        metrics.observe(pipe, "solving", record.kind, record.spent_seconds)
