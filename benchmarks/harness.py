@@ -1,5 +1,6 @@
 """Real `serve`, `worker` and Redis processes on loopback, for benchmarks and tests to drive."""
 
+import json
 import os
 import re
 import signal
@@ -18,7 +19,7 @@ import psutil
 from worker.connection import answers
 from worker.lifetime import ask_kernel_to_follow
 from worker.local_redis import redis_url, server_command
-from worker.settings import WorkerSettings
+from worker.settings import StoreSettings
 
 T = TypeVar("T")
 
@@ -81,6 +82,12 @@ class Program:
     def log(self) -> str:
         return self._log_file.read_text()
 
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """The structured lines of the log."""
+        lines = self.log.splitlines()
+        return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("}")]
+
     def descendants(self) -> list[psutil.Process]:
         return list(psutil.Process(self.process.pid).children(recursive=True))
 
@@ -109,7 +116,7 @@ class RedisServer(Program):
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         super().__init__(server_command(folder), folder / "output.log")
-        self.url = redis_url(WorkerSettings(data_dir=folder))
+        self.url = redis_url(StoreSettings(data_dir=folder))
         self.until(lambda: answers(self.url))
 
 
@@ -122,7 +129,7 @@ class Service(Program):
         command = [SPARROW_OAS, "serve", "--port", "0", "--data-dir", str(self.data_dir), *flags]
         super().__init__(command, folder / "serve.log", env)
         self.url = self.until(lambda: re.search(r"sparrow-oas is at (\S+)\n", self.log))[1]
-        self.redis_url = redis_url(WorkerSettings(data_dir=self.data_dir))
+        self.redis_url = redis_url(StoreSettings(data_dir=self.data_dir))
         #: Sends no key. See `client`.
         self.api = self.client()
         self.until(self._answers_health)
@@ -148,12 +155,39 @@ class Service(Program):
         job: dict[str, Any] = answer.json()
         return job
 
+    def submit(self, request: Any) -> str:
+        """Post a request, and return its job's id at once."""
+        answer = self.api.post("/jobs", json=request)
+        assert answer.status_code == 202, answer.text
+        return str(answer.json()["id"])
+
+    def job_once(self, job_id: str, holds: Callable[[dict[str, Any]], object]) -> dict[str, Any]:
+        """Poll a job, through any outage, and return it as soon as `holds` is true of it."""
+
+        def probe() -> dict[str, Any] | None:
+            answer = self.api.get(f"/jobs/{job_id}")
+            assert answer.status_code in (200, 503), answer.text
+            return answer.json() if answer.is_success and holds(answer.json()) else None
+
+        return eventually(probe)
+
+    def kill_everything(self) -> None:
+        """Send SIGKILL to `serve` and all that it has started."""
+        started = self.descendants()
+        self.process.kill()
+        for process in started:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self.process.wait()
+
     def parts(self, part: Part) -> list[psutil.Process]:
         """Return the live processes of one part. `solving` are the children of plan workers."""
+        found: list[psutil.Process] = []
         if part == "solving":
-            workers = self.parts("plans")
-            return [child for each in workers for child in each.children() if is_running(child)]
-        found = []
+            for worker in self.parts("plans"):
+                with suppress(psutil.NoSuchProcess):
+                    found += filter(is_running, worker.children())
+            return found
         for child in psutil.Process(self.process.pid).children():
             with suppress(psutil.NoSuchProcess):
                 is_redis = child.name().startswith(("redis", "valkey"))

@@ -1,0 +1,158 @@
+"""Measures the service around the solver, on loopback. Each part starts a service of its own."""
+
+import argparse
+import asyncio
+import json
+import re
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, cast
+
+import httpx
+import numpy as np
+import psutil
+import uvloop
+
+from benchmarks.harness import Part, Service, eventually
+from solver.instances.families import families
+from worker.connection import connect
+
+_MEGABYTE = 1e6
+_POLLERS = 200
+_POLLING_SECONDS = 8
+
+
+def _plan_request(orders: int, seconds: float, seed: int = 0) -> dict[str, Any]:
+    return {**families(orders, 10, seed), "options": {"time_limit_seconds": seconds}}
+
+
+def overhead(folder: Path) -> None:
+    """What a client that waits for its plan spends beyond the solver's own time."""
+    with Service(folder, "--workers", "1", "--threads", "1") as service:
+        service.wait_for_workers()
+        for orders in (100, 1000):
+            extra = []
+            for seed in range(20):
+                request = _plan_request(orders, 0.3, seed)
+                began = time.perf_counter()
+                solving = service.solve(request)["result"]["stats"]["solve_seconds"]
+                extra.append(time.perf_counter() - began - solving)
+            print(f"{orders} orders: median {np.median(extra):.3f} s, longest {max(extra):.3f} s")
+
+
+def polling(folder: Path) -> None:
+    """Clients with a connection and a finished 100-order plan each."""
+    with Service(folder, "--workers", "2", "--threads", "1", "--api-keys", "benchmark") as service:
+        service.wait_for_workers().api.headers["Authorization"] = "Bearer benchmark"
+        job_ids = [service.submit(_plan_request(100, 0.02, seed)) for seed in range(_POLLERS)]
+        for job_id in job_ids:
+            service.job_once(job_id, lambda job: job["status"] == "succeeded")
+        for manner, period in (("all in the same instant, twice a second", 0.5), ("nonstop", 0)):
+            seconds = uvloop.run(_poll_all(service.api.base_url, job_ids, period))
+            median, high = np.percentile(seconds, [50, 99]) * 1000
+            print(
+                f"{_POLLERS} clients, {manner}: median {median:.0f} ms, 99th percentile "
+                f"{high:.0f} ms, {len(seconds) / _POLLING_SECONDS:.0f} answers a second"
+            )
+
+
+async def _poll_all(url: httpx.URL, job_ids: list[str], period: float) -> list[float]:
+    """Speaks HTTP by hand, since a client library would cost more than the server does."""
+    connections = [await asyncio.open_connection(url.host, url.port) for _ in job_ids]
+    began = time.perf_counter()
+    seconds: list[float] = []
+
+    async def poll(job_id: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        head = f"GET /jobs/{job_id} HTTP/1.1\r\nHost: {url.host}\r\nAuthorization: Bearer benchmark"
+        while (sent := time.perf_counter()) < began + _POLLING_SECONDS:
+            writer.write(f"{head}\r\n\r\n".encode())
+            answer = await reader.readuntil(b"\r\n\r\n")
+            length = re.search(rb"content-length: (\d+)", answer)
+            assert length and answer.startswith(b"HTTP/1.1 200"), answer
+            await reader.readexactly(int(length[1]))
+            seconds.append(time.perf_counter() - sent)
+            if period:
+                await asyncio.sleep(period - (time.perf_counter() - began) % period)
+        writer.close()
+
+    await asyncio.gather(
+        *(poll(each, *ends) for each, ends in zip(job_ids, connections, strict=True))
+    )
+    return seconds
+
+
+def matrix(folder: Path) -> None:
+    """Accepting 2,000 orders with a full matrix of three-digit cells."""
+    cells = np.random.default_rng(0).integers(100, 1000, (2000, 2000)).tolist()
+    _time_post(folder, {**families(2000), "setups": {"matrix": cells}}, 202)
+
+
+def bad_cells(folder: Path) -> None:
+    """Refusing a matrix of a million cells, none of which is a number."""
+    _time_post(folder, {**families(1000), "setups": {"matrix": [["x"] * 1000] * 1000}}, 422)
+
+
+def _time_post(folder: Path, request: dict[str, Any], status: int) -> None:
+    body = json.dumps(request, separators=(",", ":")).encode()
+    with Service(folder, "--workers", "0") as service, ThreadPoolExecutor(1) as sender:
+        [api] = service.parts("api")
+        other_client, longest_delay = service.client(), 0.0
+        headers = {"Idempotency-Key": "benchmark"}
+        sending = sender.submit(service.api.post, "/jobs", content=body, headers=headers)
+        while not sending.done():
+            longest_delay = max(longest_delay, other_client.get("/health").elapsed.total_seconds())
+            time.sleep(0.02)
+        answer = sending.result()
+        assert answer.status_code == status, answer.text
+        print(
+            f"{len(body) / _MEGABYTE:.1f} MB answered with {status} and {len(answer.content)} bytes "
+            f"in {answer.elapsed.total_seconds():.2f} s; the API's peak memory {_peak(api):.0f} MB; "
+            f"longest delay to another client {longest_delay:.2f} s"
+        )
+
+
+def _peak(process: psutil.Process) -> float:
+    found = re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{process.pid}/status").read_text())
+    assert found
+    return int(found[1]) * 1024 / _MEGABYTE
+
+
+def memory(folder: Path) -> None:
+    """Resident memory over 5,000 small jobs, which expire ten seconds after they end."""
+    flags = ("--workers", "1", "--threads", "1", "--retention-days", str(10 / 86_400))
+    parts: tuple[Part, ...] = ("api", "plans", "redis")
+    with Service(folder, *flags) as service, connect(service.redis_url) as redis:
+        processes = {part: service.wait_for_workers().parts(part)[0] for part in parts}
+        for number in range(1, 5001):
+            assert service.solve(_plan_request(5, 0.005, number))["status"] == "succeeded"
+            if number == 100 or number % 1000 == 0:
+                eventually(lambda: not service.api.get("/jobs").json()["jobs"])
+                sizes = ", ".join(
+                    f"{part} {process.memory_info().rss / _MEGABYTE:.1f} MB"
+                    for part, process in processes.items()
+                )
+                print(f"{number} jobs: {sizes}, {cast(int, redis.dbsize())} keys", flush=True)
+
+
+_PARTS: dict[str, Callable[[Path], None]] = {
+    part.__name__: part for part in (overhead, polling, matrix, bad_cells, memory)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(_PARTS)}")
+    names = parser.parse_args().parts or list(_PARTS)
+    if unknown := set(names) - set(_PARTS):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in names:
+        print(f"{name}: {_PARTS[name].__doc__}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            _PARTS[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
