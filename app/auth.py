@@ -7,6 +7,7 @@ import os
 import re
 import secrets
 import tempfile
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -31,6 +32,8 @@ class Keyring:
     def __init__(self, settings: Settings) -> None:
         self._owners: dict[bytes, str] = {}
         self._add(settings.api_keys.split(","), "SPARROW_API_KEYS", unnamed_owner=None)
+        if settings.api_keys and not self:
+            raise SettingsError("SPARROW_API_KEYS is set, but holds no key.")
         if settings.api_key_file is not None:
             self._add(_read_key_file(settings.api_key_file), "the key file", DEFAULT_OWNER)
 
@@ -62,9 +65,12 @@ def _read_key_file(path: Path) -> list[str]:
     try:
         if not path.exists():
             _make_key_file(path)
-        lines = [line.strip() for line in path.read_text("utf-8-sig", "replace").splitlines()]
+        saved = path.read_bytes()
     except OSError as error:
         raise SettingsError(f"The key file {path} cannot be used: {error.strerror}.") from None
+    # PowerShell writes UTF-16.
+    encoding = "utf-16" if saved.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig"
+    lines = map(str.strip, saved.decode(encoding, "replace").splitlines())
     entries = [line for line in lines if line and not line.startswith("#")]
     if not entries:
         raise SettingsError(f"The key file {path} holds no key. Delete it to have one made.")

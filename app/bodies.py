@@ -1,6 +1,7 @@
 """JSON bodies are read whatever their Content-Type, and parsed off the event loop."""
 
 from collections.abc import Callable
+from tempfile import SpooledTemporaryFile
 from typing import TypeVar
 
 from anyio import CapacityLimiter, to_thread
@@ -18,7 +19,10 @@ def large_body_limiter() -> CapacityLimiter:
 
 async def with_body(request: Request, handle: Callable[[bytes], T]) -> T:
     """Read the whole body, and call `handle` with it on a thread."""
-    # `request.body()` would keep the bytes for as long as the client waits for its job.
-    body = b"".join([chunk async for chunk in request.stream()])
-    limiter = request.app.state.large_bodies if len(body) > _LARGE_BYTES else None
-    return await to_thread.run_sync(handle, body, limiter=limiter)
+    # Large bodies wait for their turn on disk, so that many at once take no more memory than one.
+    with SpooledTemporaryFile(_LARGE_BYTES) as body:
+        async for chunk in request.stream():
+            body.write(chunk)
+        limiter = request.app.state.large_bodies if body.tell() > _LARGE_BYTES else None
+        body.seek(0)
+        return await to_thread.run_sync(lambda: handle(body.read()), limiter=limiter)
