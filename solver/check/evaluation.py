@@ -61,7 +61,7 @@ def _orders(
     for position, name in enumerate(ids):
         order = shop.orders_by_id.get(name)
         if order is None:
-            message = f"There is no order {name}; it is skipped."
+            message = f"{name} is not among the orders, so it is skipped."
             violations.append(Violation(order=name, kind="unknown_order", message=message))
         elif name in seen:
             message = f"{name} is listed more than once; only its first place counts."

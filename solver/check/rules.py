@@ -1,7 +1,6 @@
 """Which rules a placement breaks, and how to say so."""
 
 from solver.check.timing import Placement, is_open_throughout
-from solver.contract import Moment
 from solver.contract.result import ViolationKind
 from solver.model import Shop, TimedOrder
 
@@ -38,7 +37,7 @@ def promise_of(order: TimedOrder) -> ViolationKind:
 
 def cause(shop: Shop, placement: Placement, kind: ViolationKind) -> str:
     """Return why `placement` breaks the rule `kind`, as a clause about "it"."""
-    order = placement.order
+    order, when = placement.order, shop.timeline.phrase
     machine = shop.machine_ids[placement.machine]
     if kind == "machine":
         return f"it may not run on {machine}"
@@ -49,21 +48,15 @@ def cause(shop: Shop, placement: Placement, kind: ViolationKind) -> str:
     if kind == "window":
         return "it does not fit inside any of its windows"
     if kind == "deadline":
-        end, deadline = _when(shop, placement.end), _when(shop, order.deadline)
+        end, deadline = when(placement.end), when(order.deadline)
         return f"it ends at {end}, after its deadline of {deadline}"
     assert order.pin is not None
     if order.pin_machine is not None and order.pin_machine != placement.machine:
         return f"it is pinned to {shop.machine_ids[order.pin_machine]}, not to {machine}"
-    pinned = f"it is pinned to {_when(shop, order.pin)}"
+    pinned = f"it is pinned to {when(order.pin)}"
     if order.pin < 0:
         return f"{pinned}, before the plan starts"
     calendar = shop.calendars[placement.machine]
     if order.pin >= calendar.closes or not is_open_throughout(calendar, order.pin, order.pin + 1):
         return f"{pinned}, when {machine} is closed"
-    return f"{pinned}, but cannot start before {_when(shop, placement.start)}"
-
-
-def _when(shop: Shop, ticks: int) -> Moment:
-    if shop.timeline.can_state(ticks):
-        return shop.timeline.moment(ticks)
-    return "a date long past" if ticks < 0 else "a date beyond the horizon"
+    return f"{pinned}, but cannot start before {when(placement.start)}"

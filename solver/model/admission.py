@@ -12,8 +12,9 @@ _DEFAULT_LIMITS = Limits()
 def admit(
     request: PlanRequest, limits: Limits = _DEFAULT_LIMITS, submitted_at: datetime | None = None
 ) -> PlanRequest:
-    """Return `request` with `time.now` filled in, so that it means the same whenever it is run.
+    """Return `request` in a form that means the same whenever it is run.
 
+    Only `time.now` is ever added, and only where it is the time of submission.
     Raises `InvalidRequestError` if it cannot be solved, or is larger than `limits`.
     """
     orders, machines = len(request.orders), len(request.machines)
@@ -29,7 +30,7 @@ def admit(
     if isinstance(shop.setups, FamilySetups):
         named = len(shop.setups.named_families())
         _check_size("setups.rules", "families named in rules", named, limits.named_families)
-    if request.time.now is not None:
+    if not shop.timeline.starts_at_submission:
         return request
     settings = request.time.model_copy(update={"now": shop.timeline.moment(0)})
     return request.model_copy(update={"time": settings})

@@ -45,6 +45,8 @@ class Timeline:
         self.zone = zone
         #: The start of the plan, in ticks since 0 or since 1970.
         self.origin = 0
+        #: Whether that is the time of submission, which the request itself does not tell.
+        self.starts_at_submission = False
         #: How many values have been rounded so far.
         self.roundings = 0
         self._answer_zone: tzinfo = zone or UTC
@@ -70,6 +72,7 @@ class Timeline:
         else:
             present = (submitted_at or datetime.now(UTC)).astimezone(UTC)
             timeline._start_at(present.isoformat(timespec="seconds"), "time.now")
+            timeline.starts_at_submission = True
         return timeline
 
     @property
@@ -144,6 +147,15 @@ class Timeline:
             return datetime.fromtimestamp(absolute, self._answer_zone).isoformat()
         whole, rest = divmod(absolute, _TICKS_PER_NUMBER)
         return absolute / _TICKS_PER_NUMBER if rest else whole
+
+    def phrase(self, ticks: int) -> str:
+        """Return an instant as it stands in a sentence for people: `Thu 4 Mar 2027 10:00`."""
+        if not self.dated:
+            return str(self.moment(ticks))
+        if not self.can_state(ticks):
+            return "a date long past" if ticks < 0 else "a date beyond the horizon"
+        local = datetime.fromtimestamp(ticks + self.origin, self._answer_zone)
+        return f"{local:%a} {local.day} {local:%b %Y %H:%M:%S}".removesuffix(":00")
 
     def _read_date(self, text: str, end_of_day: bool) -> tuple[int, float]:
         given = datetime.fromisoformat(text.upper())

@@ -148,7 +148,16 @@ def test_fractions_of_a_second_in_instants_go_to_the_safe_side():
 def test_now_defaults_to_the_earliest_release_if_every_order_has_one():
     orders = order("A", release="2027-01-08T08:30Z"), order("B", release="2027-01-08T09:00")
 
-    assert request(*orders, time=HOURS_IN_BERLIN).time.now == "2027-01-08T09:00:00+01:00"
+    assert in_sequence(*orders, time=HOURS_IN_BERLIN).start == "2027-01-08T09:00:00+01:00"
+    assert request(*orders, time=HOURS_IN_BERLIN).time.now is None
+
+
+def test_messages_give_instants_as_people_write_them():
+    late = order("A", 2, deadline="2027-01-08T08:59:30Z")
+
+    assert in_sequence(late, time=berlin("2027-01-08T08:00")).violations[0].message == (
+        "A: it ends at Fri 8 Jan 2027 10:00, after its deadline of Fri 8 Jan 2027 09:59:30."
+    )
 
 
 def test_now_otherwise_defaults_to_the_time_of_submission_and_stays_there():
