@@ -94,13 +94,13 @@ def is_loopback(host: str) -> bool:
         return False
 
 
-_bearer = HTTPBearer(
+bearer = HTTPBearer(
     auto_error=False, scheme_name="ApiKey", description="Needed only if the service has keys."
 )
 
 
 async def authenticate(
-    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(bearer)]
 ) -> str:
     """Return the owner of the request's key."""
     keyring: Keyring = request.app.state.keyring

@@ -21,6 +21,16 @@ from worker.store import IdempotencyConflictError
 
 PROBLEM_JSON = "application/problem+json"
 RETRY_SOON = {"Retry-After": "2"}
+#: Any other exception is the service's own fault, and is logged.
+EXPECTED_ERRORS = (
+    HTTPException,
+    InvalidRequestError,
+    RequestValidationError,
+    StoreUnavailableError,
+    IdempotencyConflictError,
+    UnknownFormatError,
+    ClientDisconnect,
+)
 
 _FRAMEWORK_CODES = {
     400: "bad_request",
@@ -98,22 +108,13 @@ def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def install_error_handlers(app: FastAPI) -> None:
     async def handle(request: Request, error: Exception) -> Response:
-        return _as_problem(request, error).response()
+        return as_problem(request, error).response()
 
-    for kind in (
-        HTTPException,
-        InvalidRequestError,
-        RequestValidationError,
-        StoreUnavailableError,
-        IdempotencyConflictError,
-        UnknownFormatError,
-        ClientDisconnect,
-        Exception,
-    ):
+    for kind in (*EXPECTED_ERRORS, Exception):
         app.add_exception_handler(kind, handle)
 
 
-def _as_problem(request: Request, error: Exception) -> ProblemError:
+def as_problem(request: Request, error: Exception) -> ProblemError:
     match error:
         case ProblemError():
             return error

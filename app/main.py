@@ -14,6 +14,7 @@ from app.discovery import members_named
 from app.errors import install_error_handlers
 from app.guards import BodyLimit, LocalOnly
 from app.openapi import install_openapi
+from app.polling import PollShortcut
 from app.routes import health
 from app.settings import Settings, load_settings
 from worker.connection import StoreUnavailableError, durability_faults
@@ -46,6 +47,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for router in members_named("router", "app.routes"):
         app.include_router(router)
     app.add_middleware(BodyLimit, max_bytes=settings.max_body_bytes)
+    app.add_middleware(PollShortcut)
     if not app.state.keyring:
         app.add_middleware(LocalOnly)
     install_error_handlers(app)

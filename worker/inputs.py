@@ -1,5 +1,7 @@
 """What each kind of job is given to solve, to and from its stored form."""
 
+from pydantic_core import from_json
+
 from solver.contract import PlanRequest
 from solver.contract.questions import Explanation, Quote, Replan
 from worker.job import JobKind, JobRecord
@@ -32,11 +34,13 @@ def dump_input(job_input: JobInput) -> bytes:
 
 
 def load_input(record: JobRecord, stored: bytes) -> JobInput:
+    # With a large matrix, `model_validate_json` is slower than these two steps.
+    data = from_json(stored)
     if record.kind == "quote":
-        return Quote.model_validate_json(stored)
+        return Quote.model_validate(data)
     if record.kind == "explanation":
-        return Explanation.model_validate_json(stored)
-    return (Replan if record.parent else PlanRequest).model_validate_json(stored)
+        return Explanation.model_validate(data)
+    return (Replan if record.parent else PlanRequest).model_validate(data)
 
 
 def request_of(job_input: JobInput) -> PlanRequest:

@@ -11,6 +11,7 @@ from redis.asyncio import BlockingConnectionPool, Redis
 from worker import keys
 from worker.connection import TIMEOUT_SECONDS, StoreUnavailableError, reporting_outages
 from worker.job import JobRecord, StoredJob, read_record
+from worker.reader import JobReader
 
 # Redis does not keep notifications for a subscriber that was away, so waiters also look again.
 _RECHECK_SECONDS = 2.0
@@ -29,6 +30,7 @@ class JobWatcher:
             socket_connect_timeout=TIMEOUT_SECONDS,
         )
         self._redis: Any = Redis(connection_pool=self._pool)
+        self._reader = JobReader(self._redis)
         self._waiters: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
         #: True once the process is shutting down. Waits then return at once.
         self.closing = False
@@ -45,9 +47,7 @@ class JobWatcher:
             await self._pool.disconnect()
 
     async def get(self, job_id: str) -> StoredJob | None:
-        with reporting_outages():
-            record, result = await self._redis.hmget(keys.job(job_id), ["record", "result"])
-        return StoredJob(read_record(record), result) if record else None
+        return await self._reader.get(job_id)
 
     async def wait(
         self, job_id: str, until: Callable[[JobRecord], bool], seconds: float

@@ -3,12 +3,11 @@
 from typing import Annotated
 
 from anyio import to_thread
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from app.auth import Owner
 from app.dependencies import (
-    JobId,
     OwnedJob,
     Store,
     Wait,
@@ -68,11 +67,9 @@ def list_jobs(
 
 
 @router.get("/{id}", response_model=Job, responses=problems(404, 503))
-async def get_job(request: Request, id: JobId, owner: Owner, wait: Wait = 0) -> Response:
+async def get_job(job: OwnedJob, watcher: Watcher, wait: Wait = 0) -> Response:
     """Get a job. While it runs, `result` is the best plan so far."""
-    # Polling is most of the traffic, and each further dependency would show in its cost.
-    watcher = request.app.state.watcher
-    return job_response(await after_waiting(watcher, await find_job(watcher, id, owner), wait))
+    return job_response(await after_waiting(watcher, job, wait))
 
 
 @router.get("/{id}/request", response_model=PlanRequest, responses=problems(404, 503))

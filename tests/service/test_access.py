@@ -9,7 +9,7 @@ from tests.service.bodies import SMALLEST, problem
 from worker.settings import SettingsError
 
 KEYS = "mes:old-secret,mes:new-secret,sales:sales-secret,lone-secret,busy:busy-secret"
-OPEN_PATHS = {"/health", "/ready", "/metrics"}
+OPEN_PATHS = ("/health", "/ready", "/metrics", "/examples")
 
 
 @pytest.fixture(scope="module")
@@ -29,12 +29,12 @@ def operations(service):
     "authorization",
     [None, b"Bearer wrong", b"Bearer", b"Basic old-secret", b"Bearer \xe9", b"Bearer mes"],
 )
-def test_every_route_but_the_probes_needs_a_key(guarded, authorization):
+def test_every_route_but_probes_and_examples_needs_a_key(guarded, authorization):
     headers = {"Authorization": authorization} if authorization else {}
 
     for method, path in operations(guarded):
         answer = guarded.api.request(method, re.sub(r"{\w+}", "x", path), headers=headers)
-        if path in OPEN_PATHS:
+        if path.startswith(OPEN_PATHS):
             assert answer.status_code != 401
         else:
             assert problem(answer) == (401, "unauthorized"), path
