@@ -22,20 +22,23 @@ class SparrowParameters(StrictModel):
     elite_inheritance: Fraction = Field(
         default=0.7, description="Chance that a child takes a key from its elite parent."
     )
-    good_pair_threshold: Amount | None = Field(
-        default=None,
-        description="Revenue per unit of time from which two neighbours are a good pair. "
-        "Default: derived from the orders.",
+    good_pair_threshold: Amount = Field(
+        default=2,
+        description="Two neighbours are a good pair if they earn more per unit of time than this "
+        "many times the average of all orders.",
     )
     good_pair_inheritance: Fraction = Field(
         default=0.95, description="Chance that a child keeps a good pair together."
     )
     removal_fraction: Fraction = Field(
-        default=0.4, description="Share of the scheduled orders that a removal takes out."
+        default=0.4,
+        description="The largest share of the scheduled orders that a removal takes out.",
     )
     reaction: Fraction = Field(default=0.5, description="How fast operator weights follow scores.")
-    initial_temperature: Amount = Field(default=0.1, description="Where annealing starts.")
-    cooling: Fraction = Field(default=0.9975, description="Factor on the temperature at each step.")
+    initial_temperature: Amount = Field(default=0.5, description="Where annealing starts.")
+    cooling: Fraction = Field(
+        default=0.9975, description="Factor on the temperature per generation."
+    )
     scores: tuple[Amount, Amount, Amount] = Field(
         default=(30, 20, 10),
         description="An operator's reward for a new best, a better and an accepted worse plan.",

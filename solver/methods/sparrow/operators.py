@@ -54,14 +54,16 @@ def _noise(rng: Rng) -> float:
 
 @inline
 def _worst_sequence(schedule: Schedule, count: int, rng: Rng) -> int:
-    """Return the first position of the `count` neighbours that earn least for their time."""
+    """Return the first position of `count` neighbours that earn little for their time."""
     slots = schedule.slots[MACHINE]
     worst, lowest, gain = 0, 0.0, 0.0
     for last in range(1, schedule.lanes[MACHINE].length + 1):
         gain += slots[last].gain - slots[last].setup_cost
         first = last - count + 1
         if first >= 1:
-            rate = _noise(rng) * gain / (slots[last].end - slots[first - 1].end)
+            # Where windows are tight only this operator frees a whole stretch of time, so the
+            # noise is wide enough for it to reach every stretch.
+            rate = uniform(rng) * gain / (slots[last].end - slots[first - 1].end)
             if worst == 0 or rate < lowest:
                 worst, lowest = first, rate
             gain -= slots[first].gain - slots[first].setup_cost

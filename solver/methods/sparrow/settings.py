@@ -13,8 +13,6 @@ MACHINE = 0
 #: Keys in all populations together. More would take over half a gigabyte.
 _MOST_KEYS = 1 << 24
 _STALL_PER_ORDER = 10
-#: The paper's threshold is 2 where orders earn 1 per unit of processing time on average.
-_GOOD_PAIR_OVER_AVERAGE = 2.0
 #: Gains closer than this share of all the money count as equal.
 _TOLERANCE = 1e-12
 
@@ -56,10 +54,7 @@ def settings_for(
     tasks = problem.tasks[MACHINE, :-1]
     placeable = tasks["duration"] > 0
     earnings = float(np.maximum(tasks["value"], 0)[placeable].sum())
-    threshold = parameters["good_pair_threshold"]
-    if threshold is None:
-        work = max(1.0, tasks["duration"].sum(dtype=np.float64))
-        threshold = _GOOD_PAIR_OVER_AVERAGE * earnings / work
+    average_rate = earnings / max(1.0, tasks["duration"].sum(dtype=np.float64))
     population = min(parameters["population"], max(1, _MOST_KEYS // (threads * (len(tasks) + 1))))
     elites = max(1, round(parameters["elite_fraction"] * population))
     # The bound that is given says nothing of plans that leave out a required order.
@@ -71,7 +66,7 @@ def settings_for(
         elites=elites,
         mutants=min(round(parameters["mutant_fraction"] * population), population - elites),
         elite_inheritance=float(parameters["elite_inheritance"]),
-        good_pair_threshold=float(threshold),
+        good_pair_threshold=float(parameters["good_pair_threshold"] * average_rate),
         good_pair_inheritance=float(parameters["good_pair_inheritance"]),
         removal_fraction=float(parameters["removal_fraction"]),
         reaction=float(parameters["reaction"]),
