@@ -24,7 +24,7 @@ _PLAINER = {
     "too_short": "Must not be empty",
     "bool_type": "Must be true or false",
     "int_type": "Must be a whole number, without quotes or a decimal point",
-    "float_type": "Must be a number, without quotes",
+    "float_type": "Must be a number, without quotes and not null",
 }
 _SIMPLE_KEY = re.compile(r"[\w-]+")
 
@@ -66,7 +66,8 @@ def _field_meant(model: type[BaseModel], place: Place) -> str | None:
     for step in parents:
         inner = next(_models_in(fields.get(step)), None)
         fields = _fields(inner) if inner else {}
-    return next(iter(get_close_matches(printable(unknown).lower(), fields, n=1)), None)
+    nearest = get_close_matches(printable(unknown).lower(), fields, n=1, cutoff=0.7)
+    return nearest[0] if nearest else None
 
 
 def _fields(model: type[BaseModel]) -> dict[str, object]:

@@ -74,8 +74,7 @@ def load_json(body: bytes | str) -> Any:
     except UnicodeDecodeError as error:
         message = f"is not valid {error.encoding.upper()}: see byte {error.start}"
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at")
-        message = f"is not valid JSON: {cause} at line {error.lineno}, column {error.colno}"
+        message = f"is not valid JSON: {_slip(error)} at line {error.lineno}, column {error.colno}"
         if not error.doc.strip():
             message = "is empty, but must be a JSON object"
     except RecursionError:
@@ -83,6 +82,18 @@ def load_json(body: bytes | str) -> Any:
     except ValueError:
         message = "holds a number with too many digits"
     raise _unreadable(message)
+
+
+def _slip(error: json.JSONDecodeError) -> str:
+    """Return the cause, by name if it is one of those that come of writing JSON by hand."""
+    rest = error.doc[error.pos : error.pos + 2]
+    if rest.startswith(("]", "}")) and error.doc[: error.pos].rstrip().endswith(","):
+        return "A comma before the closing bracket"
+    if rest.startswith(("//", "/*", "#")):
+        return "A comment"
+    if rest.startswith(("'", "`", "\u201c", "\u201e")):
+        return f"{rest[0]} where only a plain double quote can begin text"
+    return error.msg.removesuffix(" at")
 
 
 def _unreadable(why: str) -> InvalidRequestError:

@@ -1,5 +1,7 @@
 """A request's setups in ticks."""
 
+import unicodedata
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -35,6 +37,8 @@ class FamilySetups:
             )
         if request.setups.rules and orders and not self.rules:
             self.warnings.append("No setup rule applies to the families of these orders.")
+        if request.setups.by_family and (pairs := _look_alikes(request)):
+            self.warnings.append(f"These look alike, but are different families: {some_of(pairs)}.")
         given = request.setups.default
         default = (timeline.duration(given.time), given.cost) if given else NO_SETUP
         self.default = self.rules.pop((ANY_FAMILY, ANY_FAMILY), default)
@@ -93,6 +97,20 @@ class OrderSetups:
         if self.matrix is None:
             return NO_SETUP
         return self.matrix.item(previous.number, order.number), 0.0
+
+
+def _look_alikes(request: PlanRequest) -> list[str]:
+    """Return pairs of families that differ only as one name does when two people type it."""
+    names = [order.family for order in request.orders]
+    names += [machine.initial_family for machine in request.machines]
+    names += [name for rule in request.setups.rules or () for name in (rule.from_, rule.to)]
+    first_spelling: dict[str, str] = {}
+    pairs = []
+    for name in filter(None, dict.fromkeys(names)):
+        plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (first := first_spelling.setdefault(plain, name)) != name:
+            pairs.append(f"{first!r} and {name!r}")
+    return pairs
 
 
 def read_setups(

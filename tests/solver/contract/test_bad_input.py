@@ -163,7 +163,9 @@ def test_json_is_read_in_any_unicode_encoding(encoding):
     [
         (b"", "is empty"),
         (codecs.BOM_UTF8 + b" \n", "is empty"),
-        (b'{"orders": [\n{"id": "A",}]}', "at line 2, column"),
+        (b'{"orders": [\n{"id": "A",}]}', "A comma before the closing bracket at line 2"),
+        (b'// Monday\n{"orders": []}', "A comment at line 1, column 1"),
+        (b"{'orders': []}", "plain double quote"),
         (b'{"orders": "', "string starting at line 1"),
         (SMALLEST.encode("cp1252"), "not valid UTF-8: see byte 20"),
         (b"[]", "Must be a JSON object"),

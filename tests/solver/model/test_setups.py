@@ -104,11 +104,21 @@ def test_an_early_setup_still_waits_for_the_machine():
 
 
 def test_setups_that_do_nothing_get_a_warning():
-    misspelt = in_sequence(RED, BLUE, setups={"rules": [rule("Red", "Blue", 1)]})
+    misspelt = in_sequence(RED, BLUE, setups={"rules": [rule("rot", "blau", 1)]})
     by_order = in_sequence(RED, machine={"initial_family": "red"}, setups={"initial": [1]})
 
     assert misspelt.warnings == ["No setup rule applies to the families of these orders."]
     assert by_order.warnings == ["`initial_family` has no effect where setups are given by order."]
+
+
+@pytest.mark.parametrize("spelling", ["Red", " red ", "red.", "\uff52ed"])
+def test_families_are_compared_exactly_but_look_alikes_get_a_warning(spelling):
+    plan = in_sequence(RED, order("B", family=spelling), setups={"default": {"time": 1}})
+
+    assert setups_of(plan)[1] == (1, 0)
+    assert plan.warnings == [
+        f"These look alike, but are different families: 'red' and '{spelling}'."
+    ]
 
 
 @pytest.mark.parametrize("by_order", [{"matrix": [[0]]}, {"initial": [0]}])
