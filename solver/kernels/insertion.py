@@ -43,7 +43,7 @@ def positions_for(
 
 
 @kernel
-def _walk_delay(
+def walk_delay(
     problem: Problem, schedule: Schedule, machine: int, position: int, end: int, limit: float
 ) -> float:
     """Return the tardiness cost of the order at `position` ending at `end`, and of what follows.
@@ -110,7 +110,7 @@ def insertion_effect(
         delay > after.due_slack and change - delay * after.late_weight - charge > floor
     ):
         limit = change - charge - floor
-        cost = _walk_delay(problem, schedule, machine, position, follower_end, limit)
+        cost = walk_delay(problem, schedule, machine, position, follower_end, limit)
     else:
         cost = delay * after.late_weight
     if change - cost - charge <= floor or (

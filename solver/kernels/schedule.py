@@ -1,5 +1,6 @@
 """A plan under construction: each machine's sequence, its times and its slacks."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,9 @@ class Schedule(NamedTuple):
     machine_of: Integers
 
 
-def new_schedule(problem: Problem, sequences: list[list[int]] | None = None) -> Schedule:
+def new_schedule(
+    problem: Problem, sequences: Sequence[list[int] | Integers] | None = None
+) -> Schedule:
     """Return a timed schedule of `sequences`, less the orders that do not fit in them."""
     machines, width = problem.tasks.shape
     schedule = Schedule(
@@ -161,16 +164,35 @@ def place(schedule: Schedule, machine: int, position: int, order: int) -> None:
     schedule.machine_of[order] = machine
 
 
+@inline
+def position_at(schedule: Schedule, machine: int, time: int) -> int:
+    """Return the position of the first order that ends at `time` or later, or else length + 1."""
+    low, high = 1, schedule.lanes[machine].length + 1
+    while low < high:
+        middle = (low + high) >> 1
+        if schedule.slots[machine, np.uint64(middle)].end < time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline
+def copy_lane(source: Schedule, target: Schedule, machine: int) -> None:
+    """Give `target` one sequence of `source`. Leaves `machine_of` and the work count alone."""
+    work = target.lanes[machine].work
+    target.lanes[machine] = source.lanes[machine]
+    target.lanes[machine].work = work
+    slots, copies = source.slots[machine], target.slots[machine]
+    for position in range(source.lanes[machine].length + 2):
+        copies[np.uint64(position)] = slots[np.uint64(position)]
+
+
 @kernel
 def copy_schedule(source: Schedule, target: Schedule) -> None:
     """Make `target` the same plan as `source`."""
     for machine in range(len(source.lanes)):
-        work = target.lanes[machine].work
-        target.lanes[machine] = source.lanes[machine]
-        target.lanes[machine].work = work
-        slots, copies = source.slots[machine], target.slots[machine]
-        for position in range(source.lanes[machine].length + 2):
-            copies[np.uint64(position)] = slots[np.uint64(position)]
+        copy_lane(source, target, machine)
     for order in range(len(source.machine_of)):
         target.machine_of[order] = source.machine_of[order]
 

@@ -1,0 +1,1 @@
+"""The default method: local search, bounds and proofs, taking turns."""

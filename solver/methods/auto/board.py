@@ -1,0 +1,93 @@
+"""What all threads know. It changes only between rounds, so that a run replays exactly."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.kernels.problem import Problem
+from solver.kernels.schedule import Schedule, sequences_of
+from solver.methods.bounds.limits import money_step, time_step
+from solver.methods.outcome import Outcome, StopReason
+
+#: Scores that differ by less than this share of all money in the problem are equal.
+_PRECISION = 1e-12
+
+
+@dataclass
+class Findings:
+    """What one activity has to tell at the end of a round."""
+
+    plans: list[Schedule] = field(default_factory=list)
+    bound: float = math.inf
+    steps: int = 0
+
+
+class Board:
+    """The best plan and the lowest bound.
+
+    A plan's *score* is its gain, less `promise_value` for each required order that it leaves out.
+    """
+
+    def __init__(self, problem: Problem, plan: Schedule, bound: float) -> None:
+        self._promise_value = problem.promise_value
+        self._promises = int(problem.tasks["required"][0].sum())
+        self._money = float(np.abs(problem.tasks["value"][0]).sum())
+        self.time_step = time_step(problem)
+        self._money_step = money_step(problem, self.time_step)
+        self.plan, self.score = plan, self.score_of(plan)
+        self.bound = bound
+        self.steps = 0
+
+    def _missing(self, plan: Schedule) -> int:
+        return self._promises - int(plan.lanes["required"].sum())
+
+    def score_of(self, plan: Schedule) -> float:
+        return float(plan.lanes["gain"].sum()) - self._promise_value * self._missing(plan)
+
+    @property
+    def tolerance(self) -> float:
+        """How far rounding may have moved a score."""
+        return _PRECISION * (self._money + abs(self.score)) + 1e-300
+
+    @property
+    def margin(self) -> float:
+        """A plan that is better at all is better by more than this."""
+        return max(self._money_step * (1 - 1e-6) - self.tolerance, self.tolerance)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound <= self.score + self.margin
+
+    def offer(self, plan: Schedule) -> bool:
+        """Keep `plan` itself, not a copy, if it is better. Returns whether it was."""
+        score = self.score_of(plan)
+        better = score > self.score + self.tolerance
+        if better:
+            self.plan, self.score = plan, score
+        return better
+
+    def collect(self, findings: Findings) -> None:
+        """Take over what `findings` holds, and empty it."""
+        for plan in findings.plans:
+            self.offer(plan)
+        self.bound = min(self.bound, findings.bound)
+        self.steps += findings.steps
+        findings.plans, findings.steps = [], 0
+
+    def outcome(self, stop_reason: StopReason | None = None) -> Outcome:
+        bound, step = self.bound + self.tolerance, self._money_step
+        if step and abs(bound) < 1e12 * step:
+            bound = min(bound, math.floor(bound / step + 1e-6) * step)
+        missing = self._missing(self.plan)
+        return Outcome(
+            sequences=sequences_of(self.plan),
+            gain=float(self.plan.lanes["gain"].sum()),
+            missing=missing,
+            gain_bound=bound,
+            proven_optimal=self.proven,
+            # No plan's gain is as low as half of `promise_value` below zero.
+            proven_infeasible=missing > 0 and (self.proven or bound < -0.51 * self._promise_value),
+            iterations=self.steps,
+            stop_reason=stop_reason,
+        )

@@ -1,0 +1,47 @@
+"""How far an annealing cycle has come.
+
+Cycles are measured in work, which replays exactly, and grow. Only the last one, which takes all
+that is left, follows the clock or the iteration limit.
+"""
+
+import time
+
+from solver.methods.auto.board import Board
+from solver.methods.outcome import Run
+
+
+class Cycles:
+    """The cycles of one activity."""
+
+    def __init__(self, run: Run, board: Board, first_length: float, growth: float) -> None:
+        self._run, self._board, self._growth = run, board, growth
+        self.length = first_length / growth
+        self.number = -1
+        self._began = (time.monotonic(), board.steps)
+        self._work = 0.0
+        self._by_clock = self._by_steps = False
+
+    def begin(self) -> None:
+        """Start the next cycle."""
+        now, steps = time.monotonic(), self._board.steps
+        self.number += 1
+        self.length *= self._growth
+        # This cycle is the last if the one after it would not fit.
+        needed = (1 + self._growth) * self.length / self._work if self._work else 0.0
+        self._by_clock = now + needed * (now - self._began[0]) > self._run.deadline
+        limit = self._run.max_iterations
+        self._by_steps = limit is not None and steps + needed * (steps - self._began[1]) > limit
+        self._began, self._work = (now, steps), 0.0
+
+    def add(self, work: float) -> None:
+        self._work += work
+
+    @property
+    def progress(self) -> float:
+        """From 0 at the cycle's start to 1 at its end."""
+        (began, steps), limit = self._began, self._run.max_iterations
+        if self._by_steps and limit is not None:
+            return (self._board.steps - steps) / max(limit - steps, 1)
+        if self._by_clock:
+            return (time.monotonic() - began) / max(self._run.deadline - began, 1e-9)
+        return self._work / self.length

@@ -1,0 +1,128 @@
+"""Puts orders into a plan, one at a time, each where it earns the most for the time it wastes."""
+
+import numpy as np
+
+from solver.kernels.insertion import IMPOSSIBLE, insertion_effect, positions_for
+from solver.kernels.jit import inline, kernel
+from solver.kernels.problem import Problem
+from solver.kernels.rng import Rng, below, uniform
+from solver.kernels.schedule import OUTSIDE, Schedule, place, retime
+from solver.kernels.sorting import sort_descending
+from solver.methods.local.state import NONE, Scratch
+
+#: Marks, for a moment, the orders that are in the pool already.
+_POOLED = -2
+#: A step tries about this many of the orders that were outside before it.
+_OUTSIDERS = 16
+#: The share of positions that are passed over, so that the same ruin has several outcomes.
+_BLINK = 0.02
+_FIRST = 1e100
+
+
+@kernel
+def invite_outsiders(problem: Problem, plan: Schedule, scratch: Scratch, rng: Rng) -> None:
+    """Add to the pool a sample of the orders that could use the room that was made."""
+    dials, pool = scratch.dials[0], scratch.pool
+    removed = size = dials.pool_size
+    for index in range(removed):
+        plan.machine_of[pool[index]] = _POOLED
+    family = NONE if dials.lead == NONE else problem.tasks[0, dials.lead].family_in
+    # Room that is made in one place can be pushed to another where there is slack.
+    anywhere = uniform(rng) < 0.25
+    certain = removed
+    for order in range(len(plan.machine_of)):
+        if plan.machine_of[order] != OUTSIDE:
+            continue
+        for machine in range(len(plan.lanes)):
+            task = problem.tasks[machine, order]
+            near = task.release < dials.opened_until and task.deadline > dials.opened_from
+            near = near or order == dials.lead
+            if scratch.touched[machine] and task.duration > 0 and (near or anywhere):
+                pool[size] = order
+                if task.required or task.family_in == family:
+                    pool[size], pool[certain] = pool[certain], order
+                    certain += 1
+                size += 1
+                break
+    for index in range(removed):
+        plan.machine_of[pool[index]] = OUTSIDE
+    dials.pool_size = min(size, certain + _OUTSIDERS)
+    if dials.pool_size < size:
+        for index in range(certain, dials.pool_size):
+            other = index + below(rng, size - index)
+            pool[index], pool[other] = pool[other], pool[index]
+    dials.work += len(plan.machine_of) // 4 + 2 * size
+
+
+@inline
+def _sort_pool(problem: Problem, scratch: Scratch, removed: int, rng: Rng) -> None:
+    """Sort by one of several noisy keys. Required orders and the lead's family come first."""
+    dials = scratch.dials[0]
+    rule, noise, salt = uniform(rng), uniform(rng), uniform(rng)
+    family = NONE if dials.lead == NONE else problem.tasks[0, dials.lead].family_in
+    for index in range(dials.pool_size):
+        order = scratch.pool[index]
+        task = problem.tasks[0, order]
+        for machine in range(1, len(problem.tasks)):
+            if task.duration == 0:
+                task = problem.tasks[machine, order]
+        duration = task.duration - task.excess + dials.mean_setup
+        jitter = 1 + noise * uniform(rng)
+        if rule < 0.55:
+            key = max(task.value, 0.0) / duration * jitter
+        elif rule < 0.65:
+            key = max(task.value, 0.0) * jitter
+        elif rule < 0.75:
+            key = 1 / (1.0 + max(min(task.due, task.deadline) - dials.opened_from, 0)) * jitter
+        elif rule < 0.85:
+            shuffled = (task.family_in + 1) * (salt + 1) * 7919.0
+            key = shuffled - np.floor(shuffled) + 1e-3 * jitter + (index < removed)
+        else:
+            key = uniform(rng) + (index < removed)
+        if task.required:
+            key = (key + 1e-30 * jitter) * _FIRST
+        elif task.family_in == family:
+            key *= 1e30
+        scratch.keys[index] = np.inf if order == dials.lead else key
+    sort_descending(scratch.pool, scratch.keys, dials.pool_size)
+
+
+@kernel
+def recreate(problem: Problem, plan: Schedule, scratch: Scratch, removed: int, rng: Rng) -> None:
+    """Insert the pool's orders. Its first `removed` were in the plan before this step."""
+    dials = scratch.dials[0]
+    _sort_pool(problem, scratch, removed, rng)
+    price, lean = dials.time_price * 2 * uniform(rng), uniform(rng)
+    setup_price, delay_price = price * lean, price * (1 - lean)
+    allowance = price * dials.mean_setup * 3 * uniform(rng)
+    until_blink = below(rng, int(2 / _BLINK))
+    for index in range(dials.pool_size):
+        order = scratch.pool[index]
+        leads = order == dials.lead
+        forced = leads or problem.tasks[0, order].required
+        best, best_machine, best_position = IMPOSSIBLE, OUTSIDE, 0
+        for machine in range(len(plan.lanes)):
+            task = problem.tasks[machine, order]
+            if task.duration == 0 or (leads and machine != dials.lead_machine):
+                continue
+            # The delay by the order's own length is no waste, so it is not charged.
+            credit = delay_price * (task.duration - task.excess)
+            floor = (best if forced else max(best, -allowance)) - credit
+            first, stop = positions_for(problem, plan, machine, task)
+            dials.work += 8 + max(stop - first, 0)
+            for position in range(first, stop):
+                change, charge, _ = insertion_effect(
+                    problem, plan, machine, position, task, floor, setup_price, delay_price
+                )
+                if change == IMPOSSIBLE or (change <= 0 and not forced):
+                    continue
+                until_blink -= 1
+                if until_blink < 0:
+                    until_blink = below(rng, int(2 / _BLINK))
+                    continue
+                floor = change - charge
+                best, best_machine, best_position = floor + credit, machine, position
+        if best_machine != OUTSIDE:
+            place(plan, best_machine, best_position, order)
+            retime(problem, plan, best_machine)
+            scratch.touched[best_machine] = True

@@ -1,0 +1,57 @@
+"""Prices and first plans, derived from the instance so that its units do not matter."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.kernels.problem import NEVER, Floats, Integers, Problem, Records
+from solver.kernels.schedule import Schedule
+from solver.methods.local.dispatch import dispatch
+from solver.methods.local.state import DIALS
+
+
+def _shortest_durations(problem: Problem) -> Integers:
+    duration = problem.tasks["duration"][:, :-1]
+    return np.where(duration > 0, duration, NEVER).min(axis=0)
+
+
+def _rates(problem: Problem, mean_setup: float) -> Floats:
+    return problem.tasks["value"][0, :-1] / (_shortest_durations(problem) + mean_setup)
+
+
+def _mean_setup(plan: Schedule) -> float:
+    return float(plan.lanes["overhead"].sum() / max(plan.lanes["length"].sum(), 1))
+
+
+def first_plans(problem: Problem) -> Iterator[Schedule]:
+    """Yield plans that differ in how choosy and how hasty they are."""
+    placeable = _shortest_durations(problem) < NEVER
+    required = problem.tasks["required"][0, :-1] & placeable
+    plan = dispatch(problem, np.flatnonzero(placeable), 0.05)
+    yield plan
+    if required.any():
+        for haste in (0.05, 1.0):
+            yield dispatch(problem, np.flatnonzero(required), haste)
+    rates = np.where(required, np.inf, np.where(placeable, _rates(problem, _mean_setup(plan)), 0))
+    ranked = np.argsort(-rates, kind="stable")[: np.count_nonzero(rates > 0)]
+    accepted = int(plan.lanes["length"].sum())
+    for surplus in (1.15, 1.0, 1.4):
+        for haste in (0.02, 0.005, 0.1):
+            yield dispatch(problem, ranked[: int(surplus * accepted) + 1], haste)
+
+
+def dials_for(problem: Problem, plan: Schedule, tolerance: float) -> Records:
+    """Return the prices of time that `plan` suggests."""
+    dials = np.zeros(1, DIALS)
+    dials["tolerance"] = tolerance
+    dials["mean_setup"] = mean_setup = _mean_setup(plan)
+    rates = _rates(problem, mean_setup)
+    accepted = plan.machine_of >= 0
+    # Where few orders are left out, more time would earn little, whatever the others earn.
+    rates = rates[(_shortest_durations(problem) < NEVER) & (rates > 0)]
+    if len(rates):
+        left_out = max(1 - np.count_nonzero(accepted) / len(rates), 0.0)
+        dials["time_price"] = np.quantile(rates, min(left_out, 1.0))
+    else:
+        dials["time_price"] = problem.tasks["weight"].mean()
+    return dials
