@@ -9,6 +9,7 @@ x-sparrow: &sparrow
   build: .
   init: true
   restart: unless-stopped
+  stop_grace_period: 15s
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   env_file:

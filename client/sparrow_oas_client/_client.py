@@ -1,6 +1,7 @@
 """The service's routes as methods."""
 
 import json
+import string
 import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,11 +24,12 @@ from sparrow_oas_client._documents import (
     Result,
     Status,
 )
-from sparrow_oas_client._errors import JobFailedError, NotFoundError, WaitTimeoutError
+from sparrow_oas_client._errors import JobFailedError, NotFoundError, WaitTimeoutError, refusal
 from sparrow_oas_client._events import Event, parse_events
 from sparrow_oas_client._retries import Backoff, send, unreachable
 
 Document = Mapping[str, Any]
+FilePath = str | PathLike[str]
 
 _ENDED = ("succeeded", "failed", "canceled")
 # Below the minute after which proxies commonly cut a silent connection.
@@ -39,8 +41,8 @@ _STREAM_SILENCE_SECONDS = 45.0
 class Client:
     """A connection to one sparrow-oas service. Threads may share it.
 
-    Requests are plain dictionaries, in which dates and decimals may stand. Wherever a method takes
-    a job, its id serves too.
+    Requests are plain dictionaries, in which dates, decimals and UUIDs may stand. Wherever a
+    method takes a job, its id serves too.
 
     A call that meets a broken connection or a busy service is repeated for up to `retry_seconds`.
     That never makes a job twice, since every try carries the same idempotency key.
@@ -111,16 +113,16 @@ class Client:
 
     def get(self, job: Job[Result] | str) -> Job[Result]:
         """Return the job as it is now."""
-        return cast(Job[Result], self._send("GET", _path(job)).json())
+        return cast(Job[Result], self._ask("GET", _path(job)))
 
     def wait(self, job: Job[Result] | str, timeout: float | None = None) -> Job[Result]:
         """Return the job once it has ended, however it ended, or raise `WaitTimeoutError`."""
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
         while True:
             hold = round(min(max(deadline - time.monotonic(), 0.0), _LONGEST_HOLD_SECONDS), 3)
-            current: Job[Result] = self._send(
+            current: Job[Result] = self._ask(
                 "GET", _path(job), params={"wait": hold}, timeout=self._timeout + hold
-            ).json()
+            )
             if current["status"] in _ENDED:
                 return current
             if time.monotonic() >= deadline:
@@ -134,7 +136,10 @@ class Client:
         return ended["result"]
 
     def events(self, job: Job[Result] | str) -> Iterator[Event[Result]]:
-        """Yield the job's progress up to its `end` event, reconnecting where that is needed."""
+        """Yield the job's progress up to its `end` event, reconnecting where that is needed.
+
+        Raises `NotFoundError` if the job is erased meanwhile.
+        """
         timeout = httpx.Timeout(self._timeout, read=_STREAM_SILENCE_SECONDS)
         request = self._http.build_request("GET", _path(job, "/events"), timeout=timeout)
         backoff = Backoff(self._retry_seconds)
@@ -144,7 +149,8 @@ class Client:
             try:
                 for name, data in parse_events(response.iter_bytes()):
                     backoff = Backoff(self._retry_seconds)
-                    # After `deleted`, reconnecting raises the service's own 404.
+                    if name == "deleted":
+                        self.get(job)  # Raises the service's own 404.
                     if name in ("status", "plan", "end"):
                         yield Event(name, data)
                     if name == "end":
@@ -157,7 +163,7 @@ class Client:
 
     def stop(self, job: Job[Result] | str) -> Job[Result]:
         """End a running job with its best plan, or cancel a queued one."""
-        return cast(Job[Result], self._send("POST", _path(job, "/stop")).json())
+        return cast(Job[Result], self._ask("POST", _path(job, "/stop")))
 
     def delete(self, job: JobSummary | str) -> None:
         """Stop the job and erase it."""
@@ -176,7 +182,7 @@ class Client:
         given = {"status": status, "kind": kind, "limit": page_size}
         query = {name: value for name, value in given.items() if value is not None}
         while True:
-            page = self._send("GET", "/jobs", params=query).json()
+            page = self._ask("GET", "/jobs", params=query)
             yield from page["jobs"]
             if page["next_cursor"] is None:
                 return
@@ -184,7 +190,7 @@ class Client:
 
     def request_of(self, job: JobSummary | str) -> dict[str, Any]:
         """Return what was submitted."""
-        return dict(self._send("GET", _path(job, "/request")).json())
+        return dict(self._ask("GET", _path(job, "/request")))
 
     def download(self, job: Job[Plan] | str, file_type: Literal["csv", "xlsx", "xml"]) -> bytes:
         """Return the plan as a table, a workbook or B2MML."""
@@ -195,23 +201,40 @@ class Client:
         body = {"request": request, "sequences": sequences}
         return cast(Plan, self._post_json("/evaluate", body, {}))
 
-    def import_files(self, *paths: str | PathLike[str], **options: Any) -> dict[str, Any]:
+    def import_files(
+        self,
+        *paths: FilePath,
+        setups: FilePath | None = None,
+        shifts: FilePath | None = None,
+        **options: Any,
+    ) -> dict[str, Any]:
         """Return the `request` that tables or B2MML mean, and how they were read.
 
         `options` are the form fields of `POST /imports`, such as `unit`, `zone` and `mapping`.
         """
-        files = [("files", (path.name, path.read_bytes())) for path in map(Path, paths)]
+        given = [*(("files", path) for path in paths), ("setups", setups), ("shifts", shifts)]
+        files = [(role, (Path(path).name, Path(path).read_bytes())) for role, path in given if path]
         form = {name: _form_text(value) for name, value in options.items() if value is not None}
-        return dict(self._send("POST", "/imports", files=files, data=form).json())
+        return dict(self._ask("POST", "/imports", files=files, data=form))
 
     def _create(self, path: str, body: Document, idempotency_key: str | None) -> Job[Any]:
-        headers = {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
+        # A header holds only ASCII, and keys are often made of a plant's own order names.
+        key = quote((idempotency_key or "").strip(), safe=string.punctuation + " ")
+        headers = {"Idempotency-Key": key or str(uuid.uuid4())}
         return cast(Job[Any], self._post_json(path, body, headers))
 
     def _post_json(self, path: str, body: Document, headers: dict[str, str]) -> Any:
         content = json.dumps(body, default=_plain, separators=(",", ":"))
         headers = {**headers, "Content-Type": "application/json"}
-        return self._send("POST", path, content=content, headers=headers).json()
+        return self._ask("POST", path, content=content, headers=headers)
+
+    def _ask(self, method: str, path: str, **parts: Any) -> Any:
+        response = self._send(method, path, **parts)
+        try:
+            return response.json()
+        except ValueError:
+            # Something else answered, such as a proxy with its login page.
+            raise refusal(response) from None
 
     def _send(self, method: str, path: str, **parts: Any) -> httpx.Response:
         request = self._http.build_request(method, path, **parts)
@@ -231,10 +254,14 @@ def _plain(value: object) -> object:
         return value.isoformat()
     if isinstance(value, Decimal):
         return int(value) if value.is_finite() and value == int(value) else float(value)
+    if isinstance(value, uuid.UUID):
+        return str(value)
     if isinstance(value, Mapping):
         return dict(value)
     raise TypeError(f"A {type(value).__name__} cannot be sent as JSON")
 
 
 def _form_text(value: object) -> str:
-    return json.dumps(value, default=_plain) if isinstance(value, Mapping) else str(value)
+    if isinstance(value, Mapping):
+        return json.dumps(value, default=_plain)
+    return value.isoformat() if isinstance(value, date) else str(value)

@@ -94,7 +94,7 @@ _BY_STATUS: dict[int, type[ProblemError]] = {
 
 
 def refusal(response: httpx.Response) -> ProblemError:
-    """Return the error that an unsuccessful, fully read response stands for."""
+    """Return the error that a fully read response stands for, if it is not what was asked for."""
     try:
         problem = response.json()
     except ValueError:
