@@ -9,8 +9,8 @@ from importlib.metadata import version
 
 from app.cli.faults import CommandError
 from app.discovery import members_named
-from app.settings import SettingsError
 from solver.contract import InvalidRequestError
+from worker.settings import SettingsError
 
 
 def build_parser() -> argparse.ArgumentParser:

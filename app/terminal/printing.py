@@ -21,17 +21,17 @@ _ENDINGS = {
 def print_plan(plan: PlanResult, title: str | None = None) -> None:
     """Print the schedule, what was rejected and why, and last the profit and how good it is."""
     if title:
-        _say([title, ""], "bold")
+        say([title, ""], "bold")
     _print_schedule(plan)
     if plan.rejected:
         rows = [(row.order, amount(row.revenue), row.message) for row in plan.rejected]
-        _print_table(("Rejected", "Revenue", "Why"), rows, "<><")
+        print_table(("Rejected", "Revenue", "Why"), rows, "<><")
     if plan.violations:
         rows = [(row.order, row.kind, row.message) for row in plan.violations]
-        _print_table(("Violation", "Rule", "Why"), rows, "<<<", "bold red")
-    _say((f"Warning: {warning}" for warning in plan.warnings), "yellow")
+        print_table(("Violation", "Rule", "Why"), rows, "<<<", "bold red")
+    say((f"Warning: {warning}" for warning in plan.warnings), "yellow")
     if plan.changes is not None:
-        _say([plan.changes.message])
+        say([plan.changes.message])
     _print_summary(plan)
 
 
@@ -68,7 +68,7 @@ def _print_schedule(plan: PlanResult) -> None:
         ("Revenue", ">", lambda row: amount(row.revenue), True),
     ]
     headings, alignments, cells, _ = zip(*(column for column in columns if column[3]), strict=True)
-    _print_table(headings, [[cell(row) for cell in cells] for row in rows], "".join(alignments))
+    print_table(headings, [[cell(row) for cell in cells] for row in rows], "".join(alignments))
 
 
 def _clock(rows: Sequence[ScheduledOrder]) -> Callable[[Moment], str]:
@@ -94,15 +94,15 @@ def _print_summary(plan: PlanResult) -> None:
     }
     paid = "".join(f", less {amount(cost)} for {name}" for name, cost in costs.items() if cost)
     total = accepted + len(plan.rejected)
-    _say([f"Accepted {accepted:,} of {total:,} orders. Revenue {amount(money.revenue)}{paid}."])
+    say([f"Accepted {accepted:,} of {total:,} orders. Revenue {amount(money.revenue)}{paid}."])
     colour = "green" if plan.feasible else "red"
-    _say([f"Profit {amount(money.profit)}, {quality(plan)}."], f"bold {colour}")
+    say([f"Profit {amount(money.profit)}, {quality(plan)}."], f"bold {colour}")
     if plan.stop_reason is not None:
         ending = _ENDINGS.get(plan.stop_reason, "")
-        _say([f"Searched for {plan.stats.solve_seconds:.2f} s{ending}."], "dim")
+        say([f"Searched for {plan.stats.solve_seconds:.2f} s{ending}."], "dim")
 
 
-def _print_table(
+def print_table(
     headings: Sequence[str], rows: Sequence[Sequence[str]], alignments: str, style: str = "bold"
 ) -> None:
     """rich's own tables take seconds for a large plan, and shorten ids to fit the terminal."""
@@ -114,11 +114,11 @@ def _print_table(
         return cell + gap if alignment == "<" else gap + cell
 
     heading, *lines = ("  ".join(map(padded, row, widths, alignments)).rstrip() for row in table)
-    _say([heading], style)
-    _say([*lines, ""])
+    say([heading], style)
+    say([*lines, ""])
 
 
-def _say(lines: Iterable[str], style: str | None = None) -> None:
+def say(lines: Iterable[str], style: str | None = None) -> None:
     console = Console(highlight=False)
     text = "".join(f"{_harmless(line)}\n" for line in lines)
     text = text.encode(console.encoding, "backslashreplace").decode(console.encoding)
