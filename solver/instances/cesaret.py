@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,20 +54,39 @@ def repairman(stretch: float = 2.0, seed: int = 0) -> Document:
     return _draw(name, orders, 0.1, 0.1, seed, orders_in_span=_BASE_ORDERS, stretch=stretch)
 
 
-#: For each harder set, a generator for each published value of its parameter. With ten seeds each,
-#: these are the 170 instances of the paper's section 4.4.
-HARDER_SETS: dict[str, dict[float, Callable[[int], Document]]] = {
-    "satellite": {n: partial(satellite, n) for n in (100, 150, 200, 250, 300)},
-    "commerce": {q: partial(commerce, q) for q in (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)},
-    "repairman": {c: partial(repairman, c) for c in (1.0, 1.2, 1.4, 1.6, 1.8, 2.0)},
+class HarderInstance(NamedTuple):
+    """One of the 170 instances of the paper's section 4.4."""
+
+    name: str
+    set_name: str
+    #: The letter and the value of the parameter that its set varies.
+    parameter: str
+    value: float
+    generate: Callable[[], Document]
+
+
+_HARDER_SETS: dict[Callable[..., Document], tuple[str, tuple[float, ...]]] = {
+    satellite: ("n", (100, 150, 200, 250, 300)),
+    commerce: ("q", (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)),
+    repairman: ("c", (1.0, 1.2, 1.4, 1.6, 1.8, 2.0)),
 }
-SEEDS_PER_VALUE = 10
+_SEEDS_PER_VALUE = 10
 
 
-def harder_seed(set_name: str, value: float, index: int) -> int:
-    """Return the seed of a harder instance. Each has its own, so that no two are the same."""
-    values = list(HARDER_SETS[set_name])
-    return 1000 * (list(HARDER_SETS).index(set_name) + 1) + 100 * values.index(value) + index
+def harder_instances(sample: int = _SEEDS_PER_VALUE) -> list[HarderInstance]:
+    """Return the first `sample` of the ten instances for each published value of each set."""
+    instances = []
+    for set_number, (generator, (parameter, values)) in enumerate(_HARDER_SETS.items(), start=1):
+        for step, value in enumerate(values):
+            for index in range(min(sample, _SEEDS_PER_VALUE)):
+                # The sets begin alike, so shared seeds would give the same instances thrice.
+                seed = 1000 * set_number + 100 * step + index
+                name = f"{generator.__name__}-{parameter}{value:g}-seed{seed}"
+                generate = partial(generator, value, seed)
+                instances.append(
+                    HarderInstance(name, generator.__name__, parameter, value, generate)
+                )
+    return instances
 
 
 def _draw(
@@ -82,7 +102,7 @@ def _draw(
 ) -> Document:
     require_between("orders", orders, 1, _MOST_ORDERS)
     require_between("tau", tau, 0, 1)
-    require_between("R", due_range, 0, 1)
+    require_between("due range", due_range, 0, 1)
     require_between("revenue tie", revenue_tie, 0, 1)
     random = random_stream(seed)
     processing = random.randint(1, _LONGEST_PROCESSING + 1, orders)

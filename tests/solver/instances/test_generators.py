@@ -1,15 +1,14 @@
 import json
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
 
 from solver.instances.cesaret import (
-    HARDER_SETS,
-    SEEDS_PER_VALUE,
     cesaret,
     commerce,
-    harder_seed,
+    harder_instances,
     repairman,
     satellite,
 )
@@ -57,13 +56,14 @@ def test_cesaret_follows_the_published_scheme(tau, due_range):
 
 
 def test_the_harder_sets_hold_170_instances_with_seeds_of_their_own():
-    seeds = {
-        harder_seed(name, value, index)
-        for name, values in HARDER_SETS.items()
-        for value in values
-        for index in range(SEEDS_PER_VALUE)
+    instances = harder_instances()
+    assert len({instance.name.split("seed")[1] for instance in instances}) == 170
+    assert Counter(instance.set_name for instance in instances) == {
+        "satellite": 50,
+        "commerce": 60,
+        "repairman": 60,
     }
-    assert len(seeds) == 170
+    assert all(instance.generate()["name"] == instance.name for instance in harder_instances(1))
 
 
 def load(document):
