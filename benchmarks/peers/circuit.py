@@ -1,19 +1,32 @@
 """One machine in CP-SAT: a circuit through the tasks that it accepts, with their times."""
 
 import numpy as np
+from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from benchmarks.peers.arcs import Arcs
 from benchmarks.peers.dispatch import ends_of
 from benchmarks.peers.lines import START, Line
 
 
+def possible_arcs(line: Line) -> NDArray[np.bool_]:
+    """Return whether a task, or START, can directly precede a task in some feasible plan."""
+    tasks = np.arange(len(line.order))
+    earliest_end = np.append(line.release + line.duration, 0)
+    sources = np.append(tasks, START)[:, None]
+    arcs: NDArray[np.bool_] = line.end(sources, earliest_end[:, None], tasks) <= line.deadline
+    arcs[tasks, tasks] = False
+    return arcs
+
+
 class Circuit:
-    """Adds the machine to `model`. Every variable is hinted with its value in `sequence`."""
+    """Adds the machine to `model`. Every variable is hinted with its value in `sequence`.
+
+    If `anchored`, the last of `sequence` stays last.
+    """
 
     def __init__(
-        self, model: cp_model.CpModel, line: Line, arcs: Arcs, sequence: list[int]
+        self, model: cp_model.CpModel, line: Line, sequence: list[int], anchored: bool
     ) -> None:
         self._model, self._line = model, line
         count = len(line.order)
@@ -32,9 +45,9 @@ class Circuit:
                 previous: self._flag(self._hinted_previous.get(task) == previous)
                 for previous in (START if row == count else int(row) for row in column.nonzero()[0])
             }
-            for task, column in enumerate(arcs.T)
+            for task, column in enumerate(possible_arcs(line).T)
         ]
-        self._add_route(sequence)
+        self._add_route(sequence, anchored)
         self._add_times()
         self.gain = LinearExpr.sum([self._gain(task) for task in range(count)])
 
@@ -51,15 +64,18 @@ class Circuit:
             tasks.append(following[tasks[-1]])
         return tasks[1:]
 
-    def _add_route(self, sequence: list[int]) -> None:
+    def _add_route(self, sequence: list[int], anchored: bool) -> None:
         """Node 0 is both ends of the sequence. A node with a loop is left out."""
         unused = self._flag(not sequence)
         arcs: list[cp_model.ArcT] = [(0, 0, unused)]
         for task, accepted in enumerate(self.accepted):
             self._model.add_implication(unused, ~accepted)
             arcs.append((task + 1, task + 1, ~accepted))
-            arcs.append((task + 1, 0, self._flag(sequence[-1:] == [task])))
+            if not anchored:
+                arcs.append((task + 1, 0, self._flag(sequence[-1:] == [task])))
             arcs += [(previous + 1, task + 1, arc) for previous, arc in self._after[task].items()]
+        if anchored:
+            arcs.append((sequence[-1] + 1, 0, True))
         self._model.add_circuit(arcs)
 
     def _add_times(self) -> None:

@@ -20,10 +20,11 @@ from solver.model import Shop, build_shop
 _MOST_STRINGS = 3
 _LONGEST_STRING = 5
 _SKIP_CHANCE = 0.02
+_NOISE = 3.0
 #: Of the mean revenue.
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.2, 0.02
 #: The price of setup and idle time, as shares of the mean revenue per unit of processing time.
-_INSERTION_PRICE, _ACCEPTANCE_PRICE = 0.5, 0.2
+_INSERTION_PRICE, _ACCEPTANCE_PRICE = 0.2, 0.02
 _SLICES = 200
 _UNLIMITED = 1 << 60
 
@@ -37,6 +38,7 @@ class _Orders(NamedTuple):
     weight: Floats
     #: Its last row is for the first order.
     setup: Integers
+    earning_rate: Floats
 
 
 class _Plan(NamedTuple):
@@ -57,17 +59,20 @@ def ruin_and_recreate(shop: Shop, seconds: float, seed: int) -> Answer:
     """Return the best plan of one annealing run that takes `seconds`."""
     began = time.monotonic()
     line = read_plain_line(shop)
-    orders = _Orders(*(np.ascontiguousarray(getattr(line, name)) for name in _Orders._fields))
+    times = line.release, line.duration, line.due, line.deadline
+    earning_rate = line.value / (line.duration + line.setup.mean(axis=0))
+    orders = _Orders(*times, line.value, line.weight, line.setup, earning_rate)
     current, trial, best = (_empty_plan(len(line.order)) for _ in range(3))
     mean_value = float(np.abs(line.value).mean())
     rate = mean_value / float(line.duration.mean())
+    prices = rate * _INSERTION_PRICE, rate * _ACCEPTANCE_PRICE
     rng, unavoidable = new_rng(seed), rejection_costs(shop)
     trace: Trace = []
     steps, iterations = 1, 0
     while (elapsed := time.monotonic() - began) < seconds or not iterations:
         cooled = (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** (elapsed / seconds)
         temperature = mean_value * _FIRST_TEMPERATURE * cooled
-        _anneal(orders, current, trial, best, steps, temperature, rate, rng)
+        _anneal(orders, current, trial, best, steps, temperature, prices, rng)
         iterations += steps
         now, profit = time.monotonic() - began, float(best.totals[0]) - unavoidable
         if not trace or profit > trace[-1][1]:
@@ -96,25 +101,26 @@ def _anneal(
     best: _Plan,
     steps: int,
     temperature: float,
-    rate: float,
+    prices: tuple[float, float],
     rng: Rng,
 ) -> None:
+    insertion_price, acceptance_price = prices
     priority = np.empty(len(orders.value))
     for _ in range(steps):
         _copy(current, trial)
         _ruin(trial, rng)
         _retime(orders, trial)
         for order in range(len(priority)):
-            priority[order] = orders.value[order] / orders.duration[order] * (1 + uniform(rng))
+            priority[order] = orders.earning_rate[order] * (1 + _NOISE * uniform(rng))
         for position in range(1, trial.length[0] + 1):
             priority[trial.order[position]] = 0
         outside = np.flatnonzero(priority > 0)
         for order in outside[np.argsort(-priority[outside])]:
-            _insert(orders, trial, order, rate * _INSERTION_PRICE, rng)
+            _insert(orders, trial, order, insertion_price, rng)
         gained, wasted = trial.totals[0] - current.totals[0], trial.totals[1] - current.totals[1]
         if trial.totals[0] > best.totals[0]:
             _copy(trial, best)
-        if gained - rate * _ACCEPTANCE_PRICE * wasted >= temperature * np.log(1 - uniform(rng)):
+        if gained - acceptance_price * wasted >= temperature * np.log(1 - uniform(rng)):
             _copy(trial, current)
 
 
