@@ -36,8 +36,8 @@ def cut_windows(
     length //= len(machines)
     moment = random.random() * lines[machines[0]].deadline.max()
     taken = np.zeros(1 + max(line.order.max(initial=0) for line in lines), dtype=bool)
-    for line, tasks in zip(lines, plan, strict=True):
-        taken[line.order[tasks]] = True
+    for line, sequence in zip(lines, plan, strict=True):
+        taken[line.order[sequence]] = True
     spans = {}
     for machine in machines:
         ends = ends_of(lines[machine], plan[machine])
@@ -75,7 +75,7 @@ def _offers(
     end = np.maximum(line.release, free_at) + line.duration
     fits = ~taken[line.order] & (end <= np.minimum(line.deadline, until))
     tasks = np.setdiff1d(np.flatnonzero(fits), neighbours)
-    length = line.duration[tasks] + line.setup[np.ix_(neighbours, tasks)].min(axis=0)
+    length = line.duration[tasks] + line.setup[np.ix_(np.array(neighbours), tasks)].min(axis=0)
     rate = line.gain(START, tasks, end[tasks]) / length
     return tasks[np.argsort(-rate * random.uniform(1, 3, len(tasks)))]
 

@@ -6,8 +6,14 @@ from pathlib import Path
 
 
 def make_parser(description: str | None) -> ArgumentParser:
-    """Return a parser with the flags that `Runner.from_arguments` reads."""
+    """Return a parser with the runner's flags."""
     parser = ArgumentParser(description=description)
+    add_runner_arguments(parser)
+    return parser
+
+
+def add_runner_arguments(parser: ArgumentParser) -> None:
+    """Add the flags that `Runner.from_arguments` reads."""
     parser.add_argument(
         "--out",
         type=Path,
@@ -19,9 +25,10 @@ def make_parser(description: str | None) -> ArgumentParser:
         "--jobs", type=positive, default=1, help="one-thread runs side by side (default: 1)"
     )
     parser.add_argument(
-        "--redo-stale", action="store_true", help="repeat runs made with other solver code"
+        "--redo-stale",
+        action="store_true",
+        help="repeat runs that were made with other solver code, or on a busy machine",
     )
-    return parser
 
 
 def add_data_arguments(parser: ArgumentParser, sample: int = 10) -> None:

@@ -1,6 +1,7 @@
 """Does one run, in the calling process, and has the checker score its plan."""
 
 import hashlib
+import os
 import resource
 import sys
 import time
@@ -17,6 +18,7 @@ from solver.contract import Options, PlanRequest, PlanResult
 from solver.model import build_shop
 from solver.planning.control import Control
 
+_SOURCES = {"auto": ("kernels", "methods"), "sparrow": ("kernels", "methods/sparrow")}
 _RSS_UNITS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
 # Methods are imported when they are asked for: OR-Tools is optional, and numba is slow to load.
@@ -24,7 +26,9 @@ _RSS_UNITS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
 def prepare(name: str) -> None:
     """Load and compile what the method needs, so that no run pays for it."""
-    if name in ("auto", "sparrow"):
+    if name in _SOURCES:
+        # Now, so that it describes what was loaded even if the files change during the runs.
+        code_of(name)
         import_module("solver.planning.solve")
         import_module("solver.methods.compile").warm_up()
     elif name == "ruin_recreate":
@@ -32,11 +36,12 @@ def prepare(name: str) -> None:
 
 
 @cache
-def solver_code() -> str:
-    """Return a hash of the sources that decide what our solver finds."""
+def code_of(name: str) -> str:
+    """Return a hash of the sources of one of our algorithms, or "" for a peer."""
+    if name not in _SOURCES:
+        return ""
     root = Path(solver.__file__).parent
-    parts = ("kernels", "methods")
-    sources = sorted(path for part in parts for path in (root / part).rglob("*.py"))
+    sources = sorted(path for part in _SOURCES[name] for path in (root / part).rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
@@ -46,9 +51,9 @@ def measure(instance: Instance, method: Method, peer_program: Path | None) -> Ro
     if method.name == "cpsat":
         # Not in `prepare`, where it would count towards the memory of every other method.
         import_module("benchmarks.peers.cpsat")
-    began = time.monotonic()
+    began, cpu_before = time.monotonic(), _cpu_seconds()
     answer = _ask_us(request, method) if method.is_ours else _ask(request, method, peer_program)
-    seconds = time.monotonic() - began
+    seconds, cpu_seconds = time.monotonic() - began, _cpu_seconds() - cpu_before
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _RSS_UNITS_PER_MEGABYTE
     scored = evaluate(request, answer.sequences)
     profit = scored.objective.profit
@@ -61,17 +66,23 @@ def measure(instance: Instance, method: Method, peer_program: Path | None) -> Ro
         digest=instance.digest,
         method=method.name,
         settings=method.settings,
-        code=solver_code() if method.is_ours else "",
+        code=code_of(method.name),
         profit=profit,
         bound=answer.bound,
         proven=answer.proven,
         seconds=seconds,
+        cpu_seconds=cpu_seconds,
         iterations=answer.iterations,
         stop_reason=answer.stop_reason,
         peak_megabytes=round(peak, 1),
         trace=answer.trace,
         sequences=answer.sequences,
     )
+
+
+def _cpu_seconds() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def _ask_us(request: PlanRequest, method: Method) -> Answer:

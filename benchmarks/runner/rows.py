@@ -26,6 +26,8 @@ class Row:
     proven: bool
     #: Wall time from the parsed request to the plan.
     seconds: float
+    #: Of all threads and child processes in that time.
+    cpu_seconds: float
     iterations: int
     stop_reason: str | None
     #: The most that the process held, libraries and the parsing of the request included.
@@ -37,6 +39,12 @@ class Row:
     def key(self) -> Key:
         """What makes two runs the same."""
         return self.instance, self.digest, self.method, self.settings
+
+    @property
+    def was_starved(self) -> bool:
+        """Whether other work on the machine took a good part of this run's time limit."""
+        ran_out = self.stop_reason in (None, "time_limit")
+        return ran_out and self.cpu_seconds < 0.85 * self.seconds - 0.05
 
     @property
     def own_gap(self) -> float:

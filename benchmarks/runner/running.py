@@ -12,7 +12,7 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Self
 
-from benchmarks.runner.measuring import measure, prepare, solver_code
+from benchmarks.runner.measuring import code_of, measure, prepare
 from benchmarks.runner.progress import progress
 from benchmarks.runner.rows import Key, Row, append_row, read_rows
 from benchmarks.runner.trials import Instance, Method, Trial
@@ -26,7 +26,7 @@ class Runner:
     #: How many threads may search at once. A run with more than that has the machine to itself.
     jobs: int = 1
     peer_program: Path | None = None
-    #: Whether rows that another state of our solver's sources left are run again.
+    #: Whether to repeat runs that were made with other solver code, or on a busy machine.
     redo_stale: bool = False
 
     @classmethod
@@ -45,11 +45,7 @@ class Runner:
         trials = list(trials)
         known = {row.key: row for row in read_rows(self.folder)}
         wanted = {_key(trial): trial for trial in trials}
-        stale = {k for k in wanted if k in known and known[k].code not in ("", solver_code())}
-        if stale and not self.redo_stale:
-            note = f"{len(stale)} rows are from other solver code; --redo-stale runs them again."
-            print(note, file=sys.stderr)
-        redo = stale if self.redo_stale else set()
+        redo = {key for key, row in known.items() if self.redo_stale and _is_stale(row)}
         missing = [trial for key, trial in wanted.items() if key not in known or key in redo]
         failures = []
         for (instance, method), outcome in self._outcomes(missing):
@@ -61,6 +57,7 @@ class Runner:
                 print(f"{failures[-1]} failed:\n{outcome}", file=sys.stderr)
         if failures:
             raise SystemExit(f"{len(failures)} runs failed, the first of them {failures[0]}.")
+        _note_stale([known[key] for key in wanted])
         return [known[_key(trial)] for trial in trials]
 
     def _outcomes(self, trials: list[Trial]) -> Iterator[tuple[Trial, Row | str]]:
@@ -104,6 +101,20 @@ class Runner:
 def _key(trial: Trial) -> Key:
     instance, method = trial
     return instance.name, instance.digest, method.name, method.settings
+
+
+def _is_stale(row: Row) -> bool:
+    return row.code != code_of(row.method) or row.was_starved
+
+
+def _note_stale(rows: list[Row]) -> None:
+    counts = {
+        "come from other solver code": sum(row.code != code_of(row.method) for row in rows),
+        "were slowed by other work on the machine": sum(row.was_starved for row in rows),
+    }
+    for what, count in counts.items():
+        if count:
+            print(f"{count} of {len(rows)} runs {what}; see --redo-stale.", file=sys.stderr)
 
 
 def _work(trial: Trial, peer_program: Path | None, pipe: Connection) -> None:

@@ -1,0 +1,1 @@
+"""Keeps and verifies the table of best plans and bounds in `results/`."""

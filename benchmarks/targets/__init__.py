@@ -1,0 +1,1 @@
+"""A command for each of the solver's targets: `python -m benchmarks.targets.NAME --help`."""
