@@ -1,0 +1,1 @@
+"""B2MML, the XML form of ISA-95 that MESA International publishes."""

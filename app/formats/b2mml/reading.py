@@ -1,0 +1,195 @@
+"""From a schedule message to a table of orders, which is then read like any other.
+
+Elements are matched by local name, since each version of B2MML has its own namespace.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+
+from lxml import etree
+from lxml.etree import _Element as Element
+
+from app.formats.findings import Findings, Place, ReadingError, quoted
+from app.formats.sources.guards import refuse_doctype
+from app.formats.sources.sheet import Cell, CellBudget, Row, Sheet, clean
+from app.formats.tables.headers import recognise
+from app.formats.tables.vocabulary import ORDER_FIELDS
+from app.formats.values.durations import UNIT_WORDS, read_seconds
+from app.formats.values.numbers import NumberReader, currency_of
+
+_SCHEDULES = ("OperationsSchedule", "ProductionSchedule")
+_REQUESTS = ("OperationsRequest", "ProductionRequest")
+_SEGMENTS = ("SegmentRequirement", "SegmentRequirementChild")
+_OF_ONE_STEP = ("Duration", "EquipmentID", "machines", "EarliestStartTime", "LatestEndTime")
+_CHUNK = 2**16
+_MOST_COLUMNS = 300
+#: Verbs of messages that do not ask for work.
+_WITHDRAWALS = ("Cancel", "Get")
+
+#: A header and its cell for each thing that a request says.
+_Values = dict[str, Cell]
+
+
+def read_b2mml(name: str, text: str, budget: CellBudget, findings: Findings) -> Sheet:
+    """Return a row for each request, and for each machine that its segments name."""
+    text = text.lstrip()
+    if re.match(r"(<!doctype html|<html|<table)", text[:20], re.IGNORECASE):
+        raise ReadingError("This is a web page. Open it in a spreadsheet, and save it as XLSX.")
+    refuse_doctype(_chunks(text))
+    found: list[tuple[int, _Values]] = []
+    for request in _requests(text, budget):
+        line = request.sourceline or 1
+        try:
+            found += ((line, values) for values in _operations(request))
+        except ReadingError as error:
+            findings.fault(Place(name, row=line, is_markup=True), error)
+    headers = list(dict.fromkeys(["ID", *(header for _, values in found for header in values)]))
+    if len(headers) > _MOST_COLUMNS:
+        raise ReadingError(f"The message has more than {_MOST_COLUMNS} different parameters.")
+    budget.spend(len(headers) * len(found), rows=len(found))
+    rows = [Row(line, [values.get(header) for header in headers]) for line, values in found]
+    return Sheet(name, rows=[Row(0, [*headers]), *rows], role="orders", is_markup=True)
+
+
+def _chunks(text: str) -> Iterator[str]:
+    return (text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK))
+
+
+def _requests(text: str, budget: CellBudget) -> Iterator[Element]:
+    """Yield each request, and then free it, so that a large message takes little memory."""
+    parser = etree.XMLPullParser(
+        events=("end",),
+        encoding="utf-8",
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        remove_blank_text=True,
+    )
+    has_schedule = False
+    try:
+        for chunk in _chunks(text):
+            budget.spend(chunk.count("<") // 2, rows=0)
+            parser.feed(chunk.encode())
+            for _, element in parser.read_events():
+                assert isinstance(element, Element)
+                element.tag = tag = str(element.tag).rpartition("}")[2].rpartition(":")[2]
+                has_schedule = has_schedule or tag in _SCHEDULES
+                if tag in _REQUESTS:
+                    yield element
+                    element.clear()
+        root = str(parser.close().tag)
+    except etree.XMLSyntaxError as error:
+        raise ReadingError(f"The XML is not well-formed: {error.msg}.") from None
+    if not has_schedule or root.startswith(_WITHDRAWALS):
+        raise ReadingError(
+            f"The XML is a {quoted(root)}, and not a B2MML {' or '.join(_SCHEDULES)} to be planned."
+        )
+
+
+def _text(element: Element, path: str) -> str | None:
+    return clean(element.findtext(path) or "")
+
+
+def _operations(request: Element) -> list[_Values]:
+    shared: _Values = {
+        "ID": _text(request, "ID"),
+        "Description": _text(request, "Description"),
+        "Priority": _text(request, "Priority"),
+        "RequestState": _text(request, "RequestState"),
+        "EarliestStartTime": _text(request, "StartTime"),
+        "LatestEndTime": _text(request, "EndTime"),
+    }
+    by_machine: dict[Cell, list[_Values]] = {}
+    segments = [step for child in request.iterchildren(*_SEGMENTS) for step in _steps(child, {})]
+    timed = [step for step in segments if "Duration" in step] or segments or [{}]
+    for step in timed:
+        by_machine.setdefault(step.get("EquipmentID") or step.get("machines"), []).append(step)
+    # Money belongs to the order, on whichever of its segments it is written.
+    shared = {
+        n: c for step in reversed(segments) for n, c in step.items() if n not in _OF_ONE_STEP
+    } | _filled(shared)
+    return [shared | _merged(steps) for steps in by_machine.values()]
+
+
+def _filled(values: _Values) -> _Values:
+    return {name: cell for name, cell in values.items() if cell is not None}
+
+
+def _steps(segment: Element, inherited: _Values) -> Iterator[_Values]:
+    """Yield the segments that carry the work. A parent's duration covers its children's."""
+    own = inherited | _filled(_segment_values(segment))
+    children = [
+        step
+        for child in segment.iterchildren(*_SEGMENTS)
+        for step in _steps(child, {n: c for n, c in own.items() if n != "Duration"})
+    ]
+    if not children:
+        yield own
+    elif "Duration" not in own:
+        yield from children
+    else:
+        merged: _Values = {}
+        for child in children:
+            merged = child | merged
+        machines = {child.get("EquipmentID") for child in children if "Duration" in child}
+        yield from children if len(machines) > 1 else [merged | own]
+
+
+def _segment_values(segment: Element) -> _Values:
+    equipment = [
+        name
+        for each in segment.iterfind("EquipmentRequirement/EquipmentID")
+        if (name := clean(each.text or ""))
+    ]
+    if len(segment.findall("EquipmentRequirement[EquipmentID]")) > 1 and len(set(equipment)) > 1:
+        # Further requirements are tools and the like, which are needed besides and not instead.
+        first = segment.find("EquipmentRequirement[EquipmentID]")
+        equipment = equipment[: len(first.findall("EquipmentID")) if first is not None else 1]
+    values: _Values = {
+        **{
+            name: _text(segment, name)
+            for name in ("EarliestStartTime", "LatestEndTime", "Duration")
+        },
+        "EquipmentID": equipment[0] if len(equipment) == 1 else None,
+        "machines": "; ".join(equipment) if len(equipment) > 1 else None,
+    }
+    for material in segment.iterchildren("MaterialProducedRequirement", "MaterialRequirement"):
+        is_product = (_text(material, "MaterialUse") or "").lower() == "produced"
+        if is_product or material.tag == "MaterialProducedRequirement":
+            values["MaterialDefinitionID"] = _text(material, "MaterialDefinitionID")
+            values["Quantity"] = _text(material, "Quantity/QuantityString")
+            break
+    for path in ("SegmentParameter", "ProductionParameter/Parameter"):
+        for parameter in segment.iterfind(path):
+            if name := _text(parameter, "ID"):
+                values[name] = _parameter_value(name, parameter)
+    return values
+
+
+def _parameter_value(name: str, parameter: Element) -> str | None:
+    value, unit = _text(parameter, "Value/ValueString"), _text(parameter, "Value/UnitOfMeasure")
+    if value is None or unit is None:
+        return value
+    found = recognise(name, "orders")
+    if found and found.field == "tardiness_weight" and unit.lower() in UNIT_WORDS:
+        return f"{value}/{unit}"
+    is_understood = unit.lower() in UNIT_WORDS or currency_of(unit.partition("/")[0])
+    # An unknown unit of money or time then fails the cell, and is not dropped.
+    matters = found and ORDER_FIELDS[found.field].kind in ("money", "rate", "duration")
+    return f"{value} {unit}" if is_understood or matters else value
+
+
+def _merged(steps: list[_Values]) -> _Values:
+    """Segments on one machine run as one: from the first one's start to the last one's end."""
+    merged: _Values = {}
+    for step in steps:
+        merged = step | merged
+    if len(steps) > 1:
+        if ends := [step["LatestEndTime"] for step in steps if "LatestEndTime" in step]:
+            merged["LatestEndTime"] = ends[-1]
+        if "Duration" in merged:
+            parts = (read_seconds(step["Duration"], NumberReader("point"), None) for step in steps)
+            merged["Duration"] = timedelta(seconds=min(sum(parts), 1e12))
+    return merged

@@ -1,0 +1,109 @@
+"""A plan as a B2MML V0701 `OperationsSchedule`. Elements stand in the order of MESA's schema."""
+
+import re
+
+from lxml import etree
+from lxml.etree import _Element as Element
+
+from solver.contract import Moment, PlanRequest, PlanResult, ScheduledOrder
+from solver.model.timeline import SECONDS_PER
+
+NAMESPACE = "http://www.mesa.org/xml/B2MML"
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def plan_as_b2mml(request: PlanRequest, result: PlanResult) -> bytes:
+    """Return a request for each order: `Released` if it is accepted, and else `Cancelled`."""
+    root = etree.Element(f"{{{NAMESPACE}}}OperationsSchedule", nsmap={None: NAMESPACE})
+    _add(root, "ID", request.name or "plan")
+    _add(root, "Description", f"Profit {result.objective.profit:.15g}")
+    for violation in result.violations:
+        _add(root, "Description", violation.message)
+    _add_dates(root, StartTime=result.start, EndTime=result.end)
+    _add(root, "OperationsType", "Production")
+    seconds_per_unit = SECONDS_PER[request.time.unit] if request.time.unit else None
+    for row in result.schedule:
+        _add_accepted(root, row, seconds_per_unit)
+    for each in result.rejected:
+        segment = _add_cancelled(root, each.order, each.family, each.message)
+        _add_parameter(segment, "rejection_reason", each.reason)
+    if not result.schedule and not result.rejected:
+        # The schema wants at least one request.
+        _add_cancelled(root, "none", "none", "The plan has no orders.")
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _add_accepted(root: Element, row: ScheduledOrder, seconds_per_unit: int | None) -> None:
+    def duration(units: float) -> str | None:
+        return None if seconds_per_unit is None else _iso_duration(units * seconds_per_unit)
+
+    request = _add(root, "OperationsRequest")
+    _add(request, "ID", row.order)
+    _add_dates(request, StartTime=row.setup_start, EndTime=row.end)
+    _add(request, "RequestState", "Running" if row.running else "Released")
+    segment = _add(request, "SegmentRequirement")
+    _add(segment, "ID", row.order)
+    _add_dates(segment, EarliestStartTime=row.start, LatestEndTime=row.end)
+    _add_definition(segment, row.family, duration(row.processing_time))
+    if not isinstance(row.start, str):
+        # The schema's times are dates, so plain numbers go into parameters.
+        for name in ("setup_start", "start", "end", "processing_time"):
+            _add_parameter(segment, name, getattr(row, name))
+    _add_parameter(segment, "family", row.family)
+    _add_parameter(segment, "setup_time", duration(row.setup_time) or row.setup_time)
+    _add_parameter(segment, "tardiness", duration(row.tardiness) or row.tardiness)
+    _add_parameter(segment, "revenue", row.revenue)
+    equipment = _add(segment, "EquipmentRequirement")
+    _add(equipment, "ID", row.machine)
+    _add(equipment, "EquipmentID", row.machine)
+
+
+def _add_cancelled(root: Element, order: str, family: str, cause: str) -> Element:
+    request = _add(root, "OperationsRequest")
+    _add(request, "ID", order)
+    _add(request, "Description", cause)
+    _add(request, "RequestState", "Cancelled")
+    segment = _add(request, "SegmentRequirement")
+    _add(segment, "ID", order)
+    _add_definition(segment, family, None)
+    return segment
+
+
+def _add_definition(segment: Element, family: str, duration: str | None) -> None:
+    """V0701 requires these three ids, though a plan knows only the family."""
+    _add(segment, "ProcessSegmentID", "processing")
+    if duration:
+        _add(segment, "Duration", duration)
+    _add(segment, "OperationsDefinitionID", family)
+    _add(segment, "OperationsSegmentID", "processing")
+
+
+def _add_parameter(segment: Element, name: str, value: str | float) -> None:
+    parameter = _add(segment, "SegmentParameter")
+    _add(parameter, "ID", name)
+    holder = _add(parameter, "Value")
+    _add(
+        holder,
+        "ValueString",
+        str(value) if isinstance(value, str) else str(value).removesuffix(".0"),
+    )
+    _add(holder, "DataType", "string" if isinstance(value, str) else "double")
+
+
+def _add_dates(parent: Element, **moments: Moment) -> None:
+    for name, moment in moments.items():
+        if isinstance(moment, str):
+            _add(parent, name, moment)
+
+
+def _add(parent: Element, name: str, text: str | None = None) -> Element:
+    element = etree.SubElement(parent, f"{{{NAMESPACE}}}{name}")
+    element.text = text and _NOT_IN_XML.sub("\ufffd", text)
+    return element
+
+
+def _iso_duration(seconds: float) -> str:
+    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
+    parts = ((minutes // 60, "H"), (minutes % 60, "M"), (milliseconds / 1000, "S"))
+    return "PT" + ("".join(f"{count:.15g}{mark}" for count, mark in parts if count) or "0S")

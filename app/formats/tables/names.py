@@ -1,0 +1,37 @@
+"""Matching the names of one table with those of another."""
+
+from collections.abc import Iterable
+
+from app.formats.findings import Findings, Place, listed
+from app.formats.values.words import folded
+
+
+def loosely(name: str) -> str:
+    """Return what stays the same when a name is retyped, or loses its leading zeros."""
+    return name.lstrip("0") if name.isdigit() else " ".join(folded(name).split())
+
+
+def match_names(
+    names: Iterable[str], known: Iterable[str], place: Place, findings: Findings
+) -> dict[str, str]:
+    """Return for each name the one of `known` that it stands for, or else itself."""
+    exact = set(known)
+    spellings: dict[str, list[str]] = {}
+    for name in exact:
+        spellings.setdefault(loosely(name), []).append(name)
+    matches = {name: name for name in names}
+    for name in matches:
+        alike = spellings.get(loosely(name), [])
+        if name not in exact and len(alike) == 1 and alike[0] not in matches:
+            matches[name] = alike[0]
+    if respelt := [f"{name} as {match}" for name, match in matches.items() if name != match]:
+        findings.warn(place, f"Names were matched with those of the orders: {listed(respelt)}.")
+    return matches
+
+
+def warn_of_twins(names: Iterable[str], what: str, findings: Findings) -> None:
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        spellings.setdefault(loosely(name), []).append(name)
+    if twins := [" and ".join(alike) for alike in spellings.values() if len(alike) > 1]:
+        findings.warn(Place(), f"These {what} count as different: {listed(twins)}.")
