@@ -11,7 +11,7 @@ from tests.service.bodies import SMALLEST
 from worker.store import JobStore
 
 # `positive_data_acceptance` is left out, since no schema can say that ids are unique, or that a
-# matrix has a row for each order. Jobs stay queued here, so no request may wait for one.
+# matrix has a row for each order. No worker runs, so nothing may wait, and /ready says 503.
 CONFIGURATION = """
 seed = 1
 headers = {{ Authorization = "Bearer key" }}
@@ -24,15 +24,17 @@ suppress-health-check = ["all"]
 [[operations]]
 include-method = "DELETE"
 parameters = {{ "path.id" = "{spare}" }}
+
+[[operations]]
+include-path = "/ready"
+checks.not_a_server_error.expected-statuses = [200, "4xx", 503]
 """
 
 
 def test_schemathesis_finds_no_500_and_no_mismatch(service, start_service, tmp_path):
     target = start_service("--workers=0", "--api-keys=default:key")
     source, copy = JobStore.from_url(service.redis_url), JobStore.from_url(target.redis_url)
-    jobs = {
-        name: service.solve(samples.REQUESTS["setup_matrix"])["id"] for name in ("plan", "spare")
-    }
+    jobs = {name: service.solve(SMALLEST)["id"] for name in ("plan", "spare")}
     for job_id in jobs.values():
         copy.restore(source.get(job_id), source.get_input(job_id))
     (tmp_path / "schemathesis.toml").write_text(CONFIGURATION.format(**jobs))
