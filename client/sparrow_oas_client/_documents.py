@@ -131,6 +131,7 @@ class Changes(TypedDict):
     dropped: list[str]
     moved: list[str]
     made_late: list[str]
+    finished: list[str]
     profit_change: float
     message: str
 

@@ -4,8 +4,8 @@ from solver.check.rules import broken_rules
 from solver.contract import Moment, Order
 from solver.contract.questions import Change, Explanation, ExplanationResult, Placement, Range
 from solver.planning.control import Control
-from solver.planning.inquiry import Finding, Inquiry, alone, moneyless, with_each_order
-from solver.questions.asking import ruled_out
+from solver.planning.inquiry import Finding, Inquiry, alone
+from solver.questions.variants import moneyless, ruled_out, with_each_order
 from solver.questions.sentences import explanation_sentence, misfit_sentence
 
 _UNATTENDED = Control()

@@ -14,6 +14,7 @@ from solver.planning.control import Control
 from solver.planning.least_change import change_least
 from solver.planning.revision import Revision, money_difference
 from solver.planning.solve import solve
+from solver.questions.variants import moneyless
 
 #: What a search leaves of its time for undoing needless changes.
 _TIDYING_SHARE = 0.15
@@ -135,26 +136,3 @@ def alone(shop: Shop, number: int) -> list[Placement]:
     order = shop.orders[number]
     machines = filter(order.may_run_on, range(len(shop.machine_ids)))
     return [place(shop, machine, place_running(shop, machine), order) for machine in machines]
-
-
-def with_each_order(
-    request: PlanRequest, fields: Callable[[Order], Mapping[str, Any]]
-) -> PlanRequest:
-    """Return `request` with other `fields` in its orders."""
-    orders = [order.model_copy(update=fields(order)) for order in request.orders]
-    return request.model_copy(update={"orders": orders})
-
-
-def moneyless(request: PlanRequest) -> PlanRequest:
-    """Return `request` with the same rules, and with nothing to earn or to pay."""
-
-    def free(setup: Changeover) -> Changeover:
-        return setup.model_copy(update={"cost": 0})
-
-    setups = request.setups
-    rules = setups.rules and [free(rule) for rule in setups.rules]
-    setups = setups.model_copy(
-        update={"rules": rules, "default": setups.default and free(setups.default)}
-    )
-    nothing = {"revenue": 0, "rejection_cost": 0, "tardiness_weight": 0}
-    return with_each_order(request, lambda _: nothing).model_copy(update={"setups": setups})

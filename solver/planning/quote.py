@@ -11,7 +11,8 @@ from solver.contract.questions import (
 )
 from solver.model import FOREVER
 from solver.planning.control import Control
-from solver.planning.inquiry import Finding, Inquiry, with_each_order
+from solver.planning.inquiry import Finding, Inquiry
+from solver.questions.variants import with_each_order
 from solver.questions.promises import harmless_deadline
 from solver.questions.sentences import (
     harmful_sentence,

@@ -11,7 +11,7 @@ from solver.model import Shop, build_shop
 from solver.planning.control import Control
 from solver.planning.least_change import change_least
 from solver.planning.revision import Revision, money_difference
-from solver.planning.solve import solve
+from solver.planning.freeze import solve_frozen_first
 from solver.questions.sentences import changes_sentence
 
 #: What the search leaves of the time limit for undoing needless changes, and at most in seconds.
@@ -28,24 +28,18 @@ def replan(job: Replan, control: Control = _UNATTENDED) -> PlanResult:
     allowed = job.options.time_limit_seconds if control.time_left is None else control.time_left
     tidying = min(_TIDYING_SHARE * allowed, _MOST_TIDYING)
     on_plan = control.on_plan
-    found = solve(
-        job.request,
-        replace(
-            control,
-            time_left=allowed - tidying - (time.monotonic() - began),
-            start_from=job.start_from if job.options.initial_sequence is None else None,
-            on_plan=(lambda plan: on_plan(_with_changes(job, shop, plan))) if on_plan else None,
-        ),
+    control = replace(
+        control,
+        start_from=job.start_from if job.options.initial_sequence is None else None,
+        on_plan=(lambda plan: on_plan(_with_changes(job, shop, plan))) if on_plan else None,
     )
+    found = solve_frozen_first(job, shop, control, began + allowed - tidying)
     revision = Revision(shop, sequences_of(found.schedule), job.baseline)
-    upset = revision.upset
     # A search that ended early leaves its time, unless somebody is waiting for it to stop.
     now = time.monotonic()
     spare = 0 if found.stop_reason == "stopped" else began + allowed - now
     change_least(revision, now + min(max(tidying, spare), _MOST_TIDYING))
-    result = _with_changes(
-        job, shop, found if revision.upset == upset else _restated(revision, found)
-    )
+    result = _with_changes(job, shop, _restated(revision, found))
     result.stats.solve_seconds = time.monotonic() - began
     return result
 

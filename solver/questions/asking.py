@@ -13,6 +13,7 @@ from solver.contract.questions import (
 from solver.questions.assembly import assemble
 from solver.questions.changeovers import carry_over
 from solver.questions.standing import Standing, refuse
+from solver.questions.variants import ruled_out
 
 _DEFAULT_LIMITS = Limits()
 #: Running work stays whatever it breaks, so its rules would only hide whether the rest holds.
@@ -71,13 +72,6 @@ def _orders(standing: Standing, subject: str) -> list[Order]:
             order = order.model_copy(update={"required": False})
         orders.append(order)
     return orders
-
-
-def ruled_out(order: Order, request: PlanRequest) -> Order:
-    """Return `order` such that every plan for `request` rejects it, and no promise is broken."""
-    return order.model_copy(
-        update={"required": False, "pinned": None, "deadline": request.time.now}
-    )
 
 
 def _options(given: QuestionOptions) -> Options:

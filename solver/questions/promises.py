@@ -86,7 +86,7 @@ class Promises:
     def _freeze(self, pins: dict[str, Pin], may_slip: bool) -> None:
         """Pin the orders where they stand. `pins` is in time order on each machine."""
         shop = self._shop
-        last = {name: place_running(shop, number) for number, name in enumerate(shop.machine_ids)}
+        last = [place_running(shop, machine) for machine in range(len(shop.machine_ids))]
         held_up = []
         for name, pin in pins.items():
             order = shop.orders_by_id[name]
@@ -97,14 +97,14 @@ class Promises:
             if not order.may_run_on(machine):
                 self.warnings.append(f"{name} is not frozen, as it may not run on {pin.machine}.")
                 continue
-            placed = place(shop, machine, last[pin.machine], order._replace(pin=start))
+            placed = place(shop, machine, last[machine], order._replace(pin=start))
             slips = broken_rules(shop, placed) == ["pinned"] and order.pin is None
             if slips:
                 held_up.append(name)
             if slips and may_slip:
                 pin = Pin(start=shop.timeline.moment(placed.start), machine=pin.machine)
             if (slips and may_slip) or not broken_rules(shop, placed):
-                last[pin.machine] = placed
+                last[machine] = placed
             self.own_pins[name] = order.source.pinned
             self._edits[name]["pinned"] = pin
         if held_up and may_slip:

@@ -1,0 +1,79 @@
+"""Asks questions as the service does, with each job's input passing through its stored form."""
+
+import copy
+from typing import NamedTuple
+
+from solver.check import verify
+from solver.contract import PlanRequest, PlanResult, parse_data
+from solver.contract.questions import Change, ExplanationRequest, QuoteRequest
+from solver.model import admit
+from solver.planning.explain import explain
+from solver.planning.quote import quote
+from solver.planning.replan import replan
+from solver.planning.solve import solve
+from solver.questions import prepare_explanation, prepare_quote, prepare_replan
+from worker.inputs import dump_input
+
+#: Small requests end with a proof, so a long limit costs nothing and outlasts a noisy machine.
+PATIENT = {"time_limit_seconds": 60}
+
+
+class Job(NamedTuple):
+    input: object
+    plan: PlanResult
+
+    def replan(self, **change):
+        job = self._prepared(prepare_replan, Change, change)
+        plan = replan(job)
+        verify(job.request, plan)
+        return Job(job, plan)
+
+    def take(self, answer):
+        return self.replan(**answer.model_dump(mode="json")["change"])
+
+    def explain(self, order, **question):
+        question["order"] = order
+        return explain(self._prepared(prepare_explanation, ExplanationRequest, question))
+
+    def quote(self, order, **question):
+        return quote(self._prepared(prepare_quote, QuoteRequest, question | {"order": order}))
+
+    @property
+    def starts(self):
+        return {row.order: row.start for row in self.plan.schedule}
+
+    @property
+    def broken(self):
+        return [(each.order, each.kind) for each in self.plan.violations]
+
+    def _prepared(self, prepare, model, fields):
+        job = prepare(self.input, self.plan, parse_data({"options": PATIENT} | fields, model))
+        return type(job).model_validate_json(dump_input(job))
+
+
+def planned(orders=None, **fields):
+    data = {"orders": orders, "options": PATIENT} | fields
+    request = admit(parse_data(data, PlanRequest))
+    return Job(request, solve(request))
+
+
+def without_last_order(data):
+    """Split a request into the rest, its last order, and the `setups` that go with that order."""
+    rest = copy.deepcopy(data)
+    new = rest["orders"].pop()
+    new.pop("running", None)
+    name, setups = new["id"], []
+    if matrix := rest["setups"].get("matrix"):
+        for other, row, after in zip(rest["orders"], matrix, matrix.pop(), strict=False):
+            setups.append({"from": other["id"], "to": name, "time": row.pop()})
+            setups.append({"from": name, "to": other["id"], "time": after})
+    if initial := rest["setups"].get("initial"):
+        setups.append({"from": None, "to": name, "time": initial.pop()})
+    whole = copy.deepcopy(data)
+    whole["orders"][-1] = new
+    for machine, original in zip(rest["machines"], whole["machines"], strict=True):
+        if "initial_setups" in machine:
+            # A new order has one initial setup for all machines.
+            machine["initial_setups"].pop()
+            original["initial_setups"][-1] = data["setups"].get("initial", [0])[-1]
+    return whole, rest, new, setups

@@ -1,0 +1,95 @@
+"""Explanations and quotes that can be checked by hand."""
+
+import pytest
+
+from solver.check import evaluate
+from solver.contract import InvalidRequestError
+from tests.builders import order
+from tests.questions.asking import Job, planned
+
+
+@pytest.fixture(scope="module")
+def crowded():
+    """Four units of time, which A and B fill."""
+    sizes = [("X", 4, 10), ("A", 2, 6), ("B", 2, 7), ("Y", 5, 50)]
+    return planned([order(*each, deadline=4) for each in sizes])
+
+
+def test_a_displaced_order_is_told_its_price(crowded):
+    answer = crowded.explain("X")
+    assert (answer.profit_change, answer.break_even_revenue) == (-3, 13)
+    assert (answer.displaces, answer.proven) == (["A", "B"], True)
+    assert answer.message == (
+        "Accepting X would displace A and B, and lower the profit by 3; "
+        "it breaks even at a revenue of 13."
+    )
+
+
+def test_an_order_that_cannot_fit_is_told_what_would_have_to_change(crowded):
+    answer = crowded.explain("Y")
+    assert (answer.fits, answer.earliest_end, answer.profit_change) == (False, 5, None)
+    assert answer.message == (
+        "Y cannot be done, because even alone it ends at 5, after its deadline of 4; "
+        "it would fit if it were allowed to end at 5."
+    )
+
+
+def test_an_accepted_order_needs_no_explanation(crowded):
+    answer = crowded.explain("A")
+    assert (answer.accepted, answer.profit_change, answer.change) == (True, 0, None)
+
+
+@pytest.mark.parametrize("fixed", [{"required": True}, {"pinned": {"start": 0}}])
+def test_required_and_pinned_orders_are_named_but_never_displaced(fixed):
+    job = planned([order("X", 4, 99, deadline=4), order("A", 2, deadline=2, **fixed)])
+    answer = job.explain("X")
+    assert (answer.fits, answer.blocked_by, answer.earliest_end) == (False, ["A"], 6)
+    assert "it would fit if A gave way or if it were allowed to end at 6." in answer.message
+
+
+def test_promises_of_a_replan_may_be_displaced_but_frozen_work_may_not(crowded):
+    assert crowded.replan().explain("X").displaces == ["A", "B"]
+    assert crowded.replan(freeze_until=4).explain("X").blocked_by == ["A", "B"]
+
+
+def test_forcing_an_order_may_find_a_better_plan(crowded):
+    poor = Job(crowded.input, evaluate(crowded.input, {"default": ["A"]}))
+    answer = poor.explain("X")
+    assert (answer.profit_change, answer.improves_plan, answer.proven) == (4, True, False)
+    assert "give a better plan" in answer.message
+
+
+def test_a_quote_offers_the_asked_date_and_the_harmless_one(crowded):
+    answer = crowded.quote(order("N", 2, 9, deadline=4))
+    assert [
+        (each.kind, each.end, each.displaces, each.break_even_revenue, each.meets_asked_date)
+        for each in answer.options
+    ] == [("asked_date", answer.options[0].end, ["A"], 6, True), ("earliest_harmless", 6, [], 0, False)]
+    assert answer.message.endswith(
+        "which displaces A; it breaks even at a revenue of 6; without harming any accepted "
+        "order, N can be finished at 6, and then it pays at any price."
+    )
+
+
+def test_a_date_that_cannot_be_met_is_spoken_in_the_plants_time():
+    time = {"unit": "hour", "zone": "Europe/Berlin", "now": "2027-01-08T08:00"}
+    answer = planned([], time=time).quote(order("N", 5, due="2027-01-08T10:30"))
+    assert [each.kind for each in answer.options] == ["earliest_harmless"]
+    assert answer.message.startswith("N cannot be done by Friday 8 January 2027 at 10:30, because")
+    assert "can be finished on Friday 8 January 2027 at 13:00" in answer.message
+
+
+@pytest.mark.parametrize(
+    ("new", "question", "path"),
+    [
+        (order("A", 1), {}, "order.id"),
+        (order("N", 1, due="2027-01-08"), {}, "order.due"),
+        (order("N", 1, running={"remaining": 1}), {}, "order.running"),
+        (order("N", 1), {"options": {"algorithm": "sparrow"}}, "options.algorithm"),
+        (order("N", 1), {"setups": [{"from": None, "to": "N"}]}, "setups[0].from"),
+    ],
+)
+def test_a_bad_quote_is_blamed_on_its_own_field(crowded, new, question, path):
+    with pytest.raises(InvalidRequestError) as refusal:
+        crowded.quote(new, **question)
+    assert [fault.path for fault in refusal.value.errors] == [path]
