@@ -13,7 +13,6 @@ from app.cli.plan_flags import search_options
 from app.settings import Settings, load_settings
 from app.terminal.answers import print_answer
 from app.terminal.output import check_outputs, deliver_plan, print_json
-
 from app.terminal.reading import read_json, read_request
 from app.terminal.standing import check_save, read_standing, save_replan
 from solver.check import evaluate

@@ -5,8 +5,8 @@ from solver.contract import Moment, Order
 from solver.contract.questions import Change, Explanation, ExplanationResult, Placement, Range
 from solver.planning.control import Control
 from solver.planning.inquiry import Finding, Inquiry, alone
-from solver.questions.variants import moneyless, ruled_out, with_each_order
 from solver.questions.sentences import explanation_sentence, misfit_sentence
+from solver.questions.variants import moneyless, ruled_out, with_each_order
 
 _UNATTENDED = Control()
 

@@ -1,13 +1,13 @@
 """What explanations and quotes share: forcing one order into a plan, and pricing that."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from solver.check.rules import broken_rules, cause
 from solver.check.timing import Placement, place, place_running, tardiness
-from solver.contract import Changeover, Order, PlanRequest
+from solver.contract import PlanRequest
 from solver.contract.questions import Baseline, Range, sequences_of
 from solver.model import Shop, build_shop
 from solver.planning.control import Control

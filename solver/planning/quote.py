@@ -12,7 +12,6 @@ from solver.contract.questions import (
 from solver.model import FOREVER
 from solver.planning.control import Control
 from solver.planning.inquiry import Finding, Inquiry
-from solver.questions.variants import with_each_order
 from solver.questions.promises import harmless_deadline
 from solver.questions.sentences import (
     harmful_sentence,
@@ -20,6 +19,7 @@ from solver.questions.sentences import (
     quote_sentence,
     unavailable_sentence,
 )
+from solver.questions.variants import with_each_order
 
 _UNATTENDED = Control()
 

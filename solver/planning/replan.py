@@ -9,9 +9,9 @@ from solver.contract import Changes, Instant, Moment, PlanResult
 from solver.contract.questions import Replan, sequences_of
 from solver.model import Shop, build_shop
 from solver.planning.control import Control
+from solver.planning.freeze import solve_frozen_first
 from solver.planning.least_change import change_least
 from solver.planning.revision import Revision, money_difference
-from solver.planning.freeze import solve_frozen_first
 from solver.questions.sentences import changes_sentence
 
 #: What the search leaves of the time limit for undoing needless changes, and at most in seconds.

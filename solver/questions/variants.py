@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from solver.contract import Changeover, Order, PlanRequest
+from solver.contract import Order, PlanRequest
 
 
 def with_each_order(
@@ -16,15 +16,10 @@ def with_each_order(
 
 def moneyless(request: PlanRequest) -> PlanRequest:
     """Return `request` with the same rules, and with nothing to earn or to pay."""
-
-    def free(setup: Changeover) -> Changeover:
-        return setup.model_copy(update={"cost": 0})
-
-    setups = request.setups
-    rules = setups.rules and [free(rule) for rule in setups.rules]
-    setups = setups.model_copy(
-        update={"rules": rules, "default": setups.default and free(setups.default)}
-    )
+    setups, free = request.setups, {"cost": 0}
+    rules = setups.rules and [rule.model_copy(update=free) for rule in setups.rules]
+    default = setups.default and setups.default.model_copy(update=free)
+    setups = setups.model_copy(update={"rules": rules, "default": default})
     nothing = {"revenue": 0, "rejection_cost": 0, "tardiness_weight": 0}
     return with_each_order(request, lambda _: nothing).model_copy(update={"setups": setups})
 
@@ -34,5 +29,3 @@ def ruled_out(order: Order, request: PlanRequest) -> Order:
     return order.model_copy(
         update={"required": False, "pinned": None, "deadline": request.time.now}
     )
-
-

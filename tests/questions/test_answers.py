@@ -64,7 +64,10 @@ def test_a_quote_offers_the_asked_date_and_the_harmless_one(crowded):
     assert [
         (each.kind, each.end, each.displaces, each.break_even_revenue, each.meets_asked_date)
         for each in answer.options
-    ] == [("asked_date", answer.options[0].end, ["A"], 6, True), ("earliest_harmless", 6, [], 0, False)]
+    ] == [
+        ("asked_date", answer.options[0].end, ["A"], 6, True),
+        ("earliest_harmless", 6, [], 0, False),
+    ]
     assert answer.message.endswith(
         "which displaces A; it breaks even at a revenue of 6; without harming any accepted "
         "order, N can be finished at 6, and then it pays at any price."

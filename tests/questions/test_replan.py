@@ -179,7 +179,7 @@ def test_a_resumed_replan_still_compares_with_the_old_plan(line):
         ({"update": [{"id": "Z"}]}, "update[0].id", "no order 'Z'"),
         ({"update": [{"id": "A"}], "remove": ["A"]}, "update[0].id", "is removed"),
         ({"update": [{"id": "B", "revenue": None}]}, "update[0].revenue", "Cannot be cleared"),
-        ({"update": [{"id": "B", "windows": []}]}, "update[0].windows", "at least 1"),
+        ({"update": [{"id": "B", "windows": []}]}, "update[0].windows", "empty"),
         ({"now": 5, "update": [{"id": "C", "due": "2027-01-08"}]}, "update[0].due", "do not mix"),
         ({"remove": ["Z"]}, "remove[0]", "no order"),
         ({"release_promises": ["Z"]}, "release_promises[0]", "no order"),

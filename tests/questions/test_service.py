@@ -50,7 +50,10 @@ def test_replans_chain_and_outlive_their_parents(service, api):
 def test_questions_pass_a_long_solve_survive_a_restart_and_keep_to_their_owner(start_service):
     keys = {"SPARROW_API_KEYS": "ann:key-of-ann-0123456789,bob:key-of-bob-0123456789"}
     service = start_service("--workers", "1", "--threads", "1", env=keys)
-    with service.client("key-of-ann-0123456789") as ann, service.client("key-of-bob-0123456789") as bob:
+    with (
+        service.client("key-of-ann-0123456789") as ann,
+        service.client("key-of-bob-0123456789") as bob,
+    ):
         plan = ann.post("/jobs", json=CROWDED, params={"wait": 150}).json()
         endless = cesaret(300) | {"options": {"time_limit_seconds": 3600}}
         long_job = ann.post("/jobs", json=endless).headers["Location"]
@@ -79,7 +82,10 @@ def test_questions_are_refused_with_their_cause(service, api):
     assert (answer.status_code, answer.json()["errors"][0]["path"]) == (422, "order")
     explanation = ask(service, plan, "explanations", {"order": "X"})
     for route, question in QUESTIONS.items():
-        assert api.post(f"/jobs/{explanation['id']}/{route}", json=question).json()["code"] == "not_a_plan"
+        assert (
+            api.post(f"/jobs/{explanation['id']}/{route}", json=question).json()["code"]
+            == "not_a_plan"
+        )
 
 
 def test_a_sequence_is_scored_at_once_with_its_violations(idle_service):
