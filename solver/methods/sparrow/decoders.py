@@ -17,10 +17,11 @@ def _after(problem: Problem, slot: Any, task: Task) -> tuple[int, float]:
 
 
 @inline
-def decode_simply(problem: Problem, schedule: Schedule, ranking: Integers) -> None:
+def decode_simply(problem: Problem, schedule: Schedule, ranking: Integers, at_a_loss: bool) -> None:
     """Append to an empty schedule each order that fits and pays. `retime` must follow.
 
-    A required order need not pay, and pushes out the optional ones in its way.
+    With `at_a_loss` none need pay. Nor need a required order, which also pushes out the optional
+    ones in its way.
     """
     slots = schedule.slots[MACHINE]
     length = last_required = 0
@@ -34,7 +35,9 @@ def decode_simply(problem: Problem, schedule: Schedule, ranking: Integers) -> No
                 schedule.machine_of[slots[length].order] = OUTSIDE
                 length -= 1
                 end, cost = _after(problem, slots[length], task)
-        if end <= task.deadline and (task.required or gain_at(problem, MACHINE, task, end) > cost):
+        if end <= task.deadline and (
+            at_a_loss or task.required or gain_at(problem, MACHINE, task, end) > cost
+        ):
             length += 1
             slots[length].order, slots[length].end = order, end
             schedule.machine_of[order] = MACHINE

@@ -4,12 +4,12 @@ from math import log
 
 from solver.kernels.jit import inline, kernel
 from solver.kernels.problem import Problem
-from solver.kernels.rng import uniform
+from solver.kernels.rng import Rng, uniform
 from solver.kernels.schedule import copy_schedule, retime
 from solver.kernels.sorting import sort_descending
 from solver.methods.sparrow.decoders import decode_simply, queue_required_first
 from solver.methods.sparrow.fast_insertion import insert_in_turn
-from solver.methods.sparrow.island import DECODING, REPAIRING, WAITING, Island
+from solver.methods.sparrow.island import DECODING, NO_ORDER, REPAIRING, WAITING, Island
 from solver.methods.sparrow.keys import (
     cross_over,
     draw_keys,
@@ -18,7 +18,13 @@ from solver.methods.sparrow.keys import (
     rekey_moved,
 )
 from solver.methods.sparrow.members import beats, clear, fitness_of, has_plan, load_plan, store_plan
-from solver.methods.sparrow.operators import adapt, queue_outsiders, remove_orders, spin
+from solver.methods.sparrow.operators import (
+    adapt,
+    promote_one,
+    queue_outsiders,
+    remove_orders,
+    spin,
+)
 from solver.methods.sparrow.settings import MACHINE, Settings
 
 #: Why `evolve` returned.
@@ -27,6 +33,7 @@ PAUSED, AT_BOUND, AT_GENERATION_LIMIT, STALLED = range(4)
 #: What a member's turn adds to the work clock for sorting and copying: per order, and in all.
 _WORK_PER_KEY = 16
 _WORK_PER_TURN = 100
+_GAMBLE_CHANCE = 0.2
 
 
 @kernel
@@ -48,7 +55,7 @@ def evolve(problem: Problem, settings: Settings, island: Island, work: int) -> i
         if progress.phase == WAITING:
             _begin_turn(problem, settings, island, row)
         waiting = island.scratch.queue[progress.inserted : progress.queued]
-        progress.inserted += insert_in_turn(problem, schedule, waiting, until)
+        progress.inserted += insert_in_turn(problem, schedule, waiting, progress.gamble, until)
         if progress.inserted < progress.queued:
             break
         is_best = beats(schedule, island.best, settings.tolerance)
@@ -66,11 +73,17 @@ def evolve(problem: Problem, settings: Settings, island: Island, work: int) -> i
 
 
 @inline
+def _gambles(settings: Settings, rng: Rng) -> bool:
+    """Return whether to take a loss this time, since it may shorten or share a setup for others."""
+    return settings.has_losses and uniform(rng) < _GAMBLE_CHANCE
+
+
+@inline
 def _begin_turn(problem: Problem, settings: Settings, island: Island, row: int) -> None:
     """Give the member its keys and decode them, but for the insertions that this queues."""
     progress, population, schedule = island.progress[0], island.population, island.schedule
     scratch, keys, last_rank = island.scratch, population.keys[row], settings.population - 1
-    progress.phase, progress.inserted, progress.queued = DECODING, 0, 0
+    progress.phase, progress.inserted, progress.queued, progress.gamble = DECODING, 0, 0, NO_ORDER
     is_newcomer = progress.newcomer and progress.rank == last_rank
     progress.changed = is_newcomer or progress.generation == 0 or progress.rank >= settings.elites
     clear(schedule)
@@ -90,7 +103,9 @@ def _begin_turn(problem: Problem, settings: Settings, island: Island, row: int) 
         # The very first plan comes at once, however many orders there are.
         is_first = progress.generation == 0 and progress.rank == last_rank
         if is_first or uniform(island.rng) < settings.simple_decoder_chance:
-            decode_simply(problem, schedule, ranking)
+            decode_simply(
+                problem, schedule, ranking, not is_first and _gambles(settings, island.rng)
+            )
         else:
             progress.queued = queue_required_first(problem, ranking, scratch.queue)
     retime(problem, schedule, MACHINE)
@@ -114,6 +129,8 @@ def _destroy(problem: Problem, settings: Settings, island: Island) -> None:
     retime(problem, schedule, MACHINE)
     progress.queued = queue_outsiders(problem, schedule, island.scratch, progress.insertion, rng)
     progress.phase, progress.inserted = REPAIRING, 0
+    if progress.queued > 0 and _gambles(settings, rng):
+        progress.gamble = promote_one(problem, island.scratch.queue[: progress.queued], rng)
 
 
 @inline

@@ -17,12 +17,14 @@ _WORK_PER_ORDER = 8
 
 
 @kernel
-def insert_in_turn(problem: Problem, schedule: Schedule, orders: Integers, until: int) -> int:
+def insert_in_turn(
+    problem: Problem, schedule: Schedule, orders: Integers, gamble: int, until: int
+) -> int:
     """Insert each order where it adds most gain, and among such places wastes least time.
 
     So a position that makes no order later than due beats all others, as in the paper. An order
-    that adds nothing stays out unless it is required. Returns how many orders had their turn before
-    the work clock reached `until`.
+    that adds nothing stays out unless it is required or the `gamble`. Returns how many orders had
+    their turn before the work clock reached `until`.
     """
     lane = schedule.lanes[MACHINE]
     for turn in range(len(orders)):
@@ -31,7 +33,7 @@ def insert_in_turn(problem: Problem, schedule: Schedule, orders: Integers, until
         task = problem.tasks[MACHINE, orders[turn]]
         first, stop = positions_for(problem, schedule, MACHINE, task)
         lane.work += max(0, stop - first) + _WORK_PER_ORDER
-        floor = -problem.promise_value if task.required else 0.0
+        floor = IMPOSSIBLE if task.required or orders[turn] == gamble else 0.0
         best, clearly_better, least_waste = 0, IMPOSSIBLE, 0.0
         for position in range(first, stop):
             change, waste, _ = insertion_effect(

@@ -10,7 +10,6 @@ from solver.kernels.rng import Rng
 from solver.kernels.schedule import Schedule, new_schedule
 from solver.methods.sparrow.settings import Settings
 
-#: In `Population.leader`: the order does not end a good pair.
 NO_ORDER = -1
 
 REMOVAL_OPERATORS = 5
@@ -30,6 +29,7 @@ PROGRESS = record_type(
     insertion=np.int64,
     queued=np.int64,  # Orders `queue[inserted:queued]` wait to be inserted.
     inserted=np.int64,
+    gamble=np.int64,  # The queued order that goes in even at a loss, or NO_ORDER.
     changed=np.bool_,  # The member has a new plan, which its keys do not yet reflect.
     newcomer=np.bool_,  # The best plan came from elsewhere and is not yet in the population.
 )
@@ -45,7 +45,7 @@ class Population(NamedTuple):
     #: A member's plan is `sequence[row, :length[row]]`.
     sequence: NDArray[np.int32]
     length: Integers
-    #: For each order, the one before it if the two are a good pair.
+    #: For each order, the one before it if the two are a good pair, else NO_ORDER.
     leader: NDArray[np.int32]
     #: The gain, less `promise_value` for each required order left out.
     fitness: Floats

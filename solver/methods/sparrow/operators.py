@@ -3,8 +3,8 @@
 from math import ceil
 
 from solver.kernels.jit import inline
-from solver.kernels.problem import Problem
-from solver.kernels.rng import Rng, uniform
+from solver.kernels.problem import Integers, Problem
+from solver.kernels.rng import Rng, below, uniform
 from solver.kernels.schedule import OUTSIDE, Schedule
 from solver.kernels.sorting import sort_descending
 from solver.methods.sparrow.decoders import queue_required_first
@@ -123,3 +123,15 @@ def queue_outsiders(
             count += 1
     sort_descending(scratch.items, scratch.priorities, count)
     return queue_required_first(problem, scratch.items[:count], scratch.queue)
+
+
+@inline
+def promote_one(problem: Problem, queue: Integers, rng: Rng) -> int:
+    """Move a random order of `queue` ahead of all optional ones, and return it."""
+    index = below(rng, len(queue))
+    order = queue[index]
+    while index > 0 and not problem.tasks[MACHINE, queue[index - 1]].required:
+        queue[index] = queue[index - 1]
+        index -= 1
+    queue[index] = order
+    return order

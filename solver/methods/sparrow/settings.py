@@ -13,6 +13,8 @@ MACHINE = 0
 #: Keys in all populations together. More would take over half a gigabyte.
 _MOST_KEYS = 1 << 24
 _STALL_PER_ORDER = 10
+#: A weight that is meant to use up the revenue at the deadline is often rounded up a little.
+_ROUNDED_WEIGHT = 1.01
 #: Gains closer than this share of all the money count as equal.
 _TOLERANCE = 1e-12
 
@@ -37,6 +39,8 @@ class Settings(NamedTuple):
     use_alns: bool
     max_stall: int
     simple_decoder_chance: float
+    #: Whether an order can lose money in a place where it fits. In the paper's model none can.
+    has_losses: bool
     #: An order's first key is drawn from `key_start` to `key_start + key_width`.
     key_start: Floats
     key_width: Floats
@@ -78,11 +82,20 @@ def settings_for(
         use_alns=bool(parameters["use_alns"]),
         max_stall=parameters["max_stall"] or max(1, _STALL_PER_ORDER * len(tasks)),
         simple_decoder_chance=float(key_width[placeable].mean()) if placeable.any() else 1.0,
+        has_losses=_has_losses(problem),
         key_start=key_start,
         key_width=key_width,
         required=int(tasks["required"][placeable].sum()),
         gain_bound=min(float(gain_bound), earnings) if keeps_all else earnings,
         tolerance=_TOLERANCE * float(np.abs(tasks["value"][placeable]).sum()),
+    )
+
+
+def _has_losses(problem: Problem) -> bool:
+    tasks = problem.tasks[MACHINE, problem.tasks["duration"][MACHINE] > 0]
+    worst_penalty = tasks["weight"] * np.maximum(tasks["deadline"] - tasks["due"], 0)
+    return problem.has_setup_costs or bool(
+        (tasks["value"] * _ROUNDED_WEIGHT <= worst_penalty).any()
     )
 
 

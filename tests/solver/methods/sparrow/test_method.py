@@ -44,8 +44,7 @@ def test_small_requests_of_every_kind_get_checked_plans_that_are_nearly_always_b
         assert best.missing > 0 or not outcome.proven_infeasible, seed
         if result.feasible:
             assert result.upper_bound >= best.profit - 1e-6, seed
-    # It never takes an order at a loss for the sake of a later one.
-    assert best_found >= 0.97 * len(seeds)
+    assert best_found >= 0.99 * len(seeds)
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])

@@ -45,14 +45,14 @@ def island_for(problem, generations=1, **parameters):
 
 def decoded(problem, ranking):
     schedule = new_schedule(problem)
-    callable_from_python(decode_simply)(problem, schedule, np.array(ranking))
+    callable_from_python(decode_simply)(problem, schedule, np.array(ranking), False)
     retime(problem, schedule, 0)
     return sequences_of(schedule)[0]
 
 
 def inserted(problem, sequence, order):
     schedule = new_schedule(problem, [sequence])
-    insert_in_turn(problem, schedule, np.array([order]), NEVER)
+    insert_in_turn(problem, schedule, np.array([order]), NO_ORDER, NEVER)
     return schedule
 
 
