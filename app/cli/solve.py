@@ -33,7 +33,7 @@ def _run(arguments: argparse.Namespace) -> int:
     requests = _read_all(arguments)
 
     # Only now, since loading the solver takes longer than refusing a bad file.
-    from app.terminal.solving import run_solver
+    from app.terminal.solving import interrupted, run_solver
     from solver.planning.solve import solve
 
     for index, (path, request) in enumerate(zip(arguments.files, requests, strict=True)):
@@ -42,7 +42,7 @@ def _run(arguments: argparse.Namespace) -> int:
         if len(requests) > 1 and not arguments.json:
             print("\n" * bool(index) + f"==> {path} <==")
         deliver_plan(request, plan, arguments, path)
-        if plan.stop_reason == "stopped":
+        if interrupted.is_set():
             raise KeyboardInterrupt
     return 0
 

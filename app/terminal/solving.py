@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -23,6 +24,9 @@ from worker.cpus import available_cpus
 
 Answer = TypeVar("Answer")
 
+#: Set by the first Ctrl-C during a search.
+interrupted = threading.Event()
+
 
 def run_solver(work: Callable[[Control], Answer], seconds: float) -> Answer:
     """Return what `work` answers. `seconds` is its time limit, which compiling does not use up.
@@ -30,15 +34,15 @@ def run_solver(work: Callable[[Control], Answer], seconds: float) -> Answer:
     The first Ctrl-C ends the search with its best plan, and a second ends the process.
     """
     _load_kernels()
-    search = _Search(seconds)
+    progress = _Progress(seconds)
     watched = sys.stderr.isatty()
     control = Control(
         threads=load_settings(Settings).threads or available_cpus(),
-        on_plan=search.note if watched else None,
-        should_stop=lambda: search.interrupted,
+        on_plan=progress.note if watched else None,
+        should_stop=interrupted.is_set,
     )
-    display = Live(get_renderable=search.line, console=Console(stderr=True), transient=True)
-    with _on_ctrl_c(search.interrupt), display if watched else nullcontext():
+    display = Live(get_renderable=progress.line, console=Console(stderr=True), transient=True)
+    with _on_ctrl_c(_interrupt), display if watched else nullcontext():
         return work(control)
 
 
@@ -47,6 +51,12 @@ def _load_kernels() -> None:
     # The compiler calls back into Python, where a KeyboardInterrupt would be swallowed.
     with _on_ctrl_c(signal.SIG_DFL):
         warm_up(lambda message: print(message, file=sys.stderr))
+
+
+def _interrupt(signum: int, frame: FrameType | None) -> None:
+    if interrupted.is_set():
+        raise KeyboardInterrupt
+    interrupted.set()
 
 
 @contextmanager
@@ -60,22 +70,16 @@ def _on_ctrl_c(
         signal.signal(signal.SIGINT, before)
 
 
-class _Search:
-    """What the person at the terminal sees of a search, and has asked of it."""
+class _Progress:
+    """What the person at the terminal sees of a search."""
 
     def __init__(self, seconds: float) -> None:
-        self.interrupted = False
         self._seconds = seconds
         self._began = time.monotonic()
         self._news = "Searching."
 
     def note(self, plan: PlanResult) -> None:
         self._news = f"Profit {amount(plan.objective.profit)}, {quality(plan)}."
-
-    def interrupt(self, signum: int, frame: FrameType | None) -> None:
-        if self.interrupted:
-            raise KeyboardInterrupt
-        self.interrupted = True
 
     def line(self) -> Table:
         spent = time.monotonic() - self._began

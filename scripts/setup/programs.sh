@@ -121,3 +121,16 @@ set_up_compose() {
   from_conda_forge docker-compose ||
     say "Without Docker Compose, the test in which it validates docker-compose.yml is skipped."
 }
+
+# The tests run the docs' examples, which use these.
+set_up_shell_tools() {
+  local tool
+  for tool in curl jq openssl; do
+    have "$tool" && continue
+    if unpack_debian "$tool" "$tool"; then
+      expose "$tool" "$tools/$tool/usr/bin/$tool" "$tools/$tool"
+    else
+      from_conda_forge "$tool" || fail "The tests need $tool. Please install it."
+    fi
+  done
+}
