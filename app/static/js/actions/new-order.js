@@ -7,6 +7,9 @@ import { instantIn, instantInput, inUnits, machineSelect, numberIn } from "./inp
 
 export function newOrderFields(plan) {
   const id = h("input", { type: "text", required: true, autocomplete: "off" });
+  id.addEventListener("input", () => {
+    id.setCustomValidity(plan.orders.has(id.value.trim()) ? "This number is already in use." : "");
+  });
   const families = familyNames(plan.request);
   const family = suggestingInput(families);
   const time = numberInput({ required: true, min: 0 });

@@ -10,6 +10,8 @@ export async function replan({ job, plan, signal }, change) {
   openJob(
     await submit(jobPath(job.id, "/replan"), {
       options: { time_limit_seconds: seconds },
+      // A planner would rather run staged work late than have it dropped.
+      frozen_may_slip: true,
       ...change,
     }, signal),
   );

@@ -26,7 +26,7 @@ export function situationFields(plan) {
       progress,
       running.map(({ bar, remaining, setup }) => [
         field(inUnits(plan, `Work left of ${bar.id}`), remaining),
-        field(inUnits(plan, `Setup left or to repeat for ${bar.id}`), setup),
+        field(inUnits(plan, `Setup left of ${bar.id}`), setup),
       ]),
     );
     folded.hidden = running.length === 0;
@@ -56,7 +56,11 @@ export function situationFields(plan) {
     };
   }
 
-  const folded = h("details", h("summary", "Running work is ahead or behind"), progress);
+  const folded = h(
+    "details",
+    h("summary", "Running work is ahead, behind, or needs its setup again"),
+    progress,
+  );
   listRunningWork();
   const element = h(
     "fieldset.stack",

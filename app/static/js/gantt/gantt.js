@@ -12,7 +12,7 @@ const ZOOM_STEP = 1.8;
 /** A lane per machine. `onSelect` hears of the order that the user picks, or null. */
 export function ganttChart(plan, onSelect) {
   const { clock, lanes } = plan;
-  const laneHeight = lanes.length <= 2 ? 96 : lanes.length <= 5 ? 68 : 48;
+  const laneHeight = lanes.length <= 2 ? 96 : lanes.length <= 5 ? 68 : 54;
   const viewport = new Viewport(plan.span, clock.smallestSpan);
   let selected = null;
   let matches = null;
@@ -21,7 +21,7 @@ export function ganttChart(plan, onSelect) {
   const help = h(
     "p.hint",
     { id: uniqueId() },
-    "Drag to pan, Ctrl and wheel or pinch to zoom. Keys: arrows pick an order, Shift and arrows pan, + and − zoom, 0 fits.",
+    "Pick an order for its details. Drag to pan; double-click, Ctrl and wheel or pinch to zoom. Keys: arrows pick an order, Shift and arrows pan, + and − zoom, 0 fits.",
   );
   const axis = h("canvas", { "aria-hidden": "true" });
   const canvas = h("canvas.lanes", {
@@ -153,7 +153,7 @@ export function ganttChart(plan, onSelect) {
       "div",
       h(
         "div.gantt",
-        h("div.axis", h("div.corner", clock.caption), axis),
+        h("div.axis", h("div.corner", clock.caption.replace("/", "/\u200b")), axis),
         h("div.body", h("div", names), stage),
       ),
       legend(plan),

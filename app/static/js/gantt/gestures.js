@@ -30,6 +30,7 @@ export function listenForGestures(canvas, { pan, zoom, tap, hover }) {
       tap({ x: event.offsetX, y: event.offsetY });
     }
   });
+  canvas.addEventListener("dblclick", (event) => zoom(3, event.offsetX));
   canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   canvas.addEventListener("pointerleave", () => hover(null));
 

@@ -1,10 +1,11 @@
 // Profit and the upper bound over time: two stepped lines, and the room left between them.
+// docs/page.md says why no chart library draws this or the Gantt chart.
 
 import { fill, svg } from "../ui/dom.js";
 import { money, number } from "../ui/words.js";
 
-const HEIGHT = 280;
-const MARGIN = { top: 22, right: 16, bottom: 26, left: 72 };
+const HEIGHT = 380;
+const MARGIN = { top: 30, right: 16, bottom: 26, left: 72 };
 
 export function climbChart() {
   const element = svg("svg.climb", {
@@ -32,12 +33,13 @@ export function climbChart() {
     const line = (kind, places) => svg(`path.${kind}`, { d: `M${places.join("L")}` });
     const bounded = points.filter((point) => point.bound !== null);
     const last = points.at(-1);
-    const isCramped = x(elapsed) < MARGIN.left + 130;
-    const name = (text, height) =>
+    // Names stand beside the ends of the lines while there is room, and then above and below them.
+    const hasRoom = x(elapsed) < right - 140;
+    const name = (text, value, side) =>
       svg("text.name", {
-        x: isCramped ? MARGIN.left + 4 : x(elapsed),
-        y: height,
-        "text-anchor": isCramped ? "start" : "end",
+        x: x(elapsed) + (hasRoom ? 10 : 0),
+        y: y(value) + 4 + side * (hasRoom ? 7 : 20),
+        "text-anchor": hasRoom ? "start" : "end",
       }, text);
     fill(
       element,
@@ -55,11 +57,11 @@ export function climbChart() {
       last.bound !== null && [
         line("room", [...corners(bounded, "bound"), ...corners(bounded, "profit").reverse()]),
         line("bound", corners(bounded, "bound")),
-        name("No plan earns more", y(last.bound) - 8),
+        name("No plan earns more", last.bound, -1),
       ],
       line("best", corners(points, "profit")),
       svg("circle", { cx: x(elapsed), cy: y(last.profit), r: 4 }),
-      name("Best plan so far", y(last.profit) + 18),
+      name("Best plan so far", last.profit, 1),
     );
   }
 

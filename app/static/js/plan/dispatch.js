@@ -4,13 +4,14 @@ import { noteText } from "./labels.js";
 /** For paper: each machine's work in sequence, with a box to tick. */
 export function dispatchList(plan, title) {
   const { clock } = plan;
+  const instant = (moment) => h("span.unbroken", clock.instant(moment));
   const columns = [
     ["No.", (_, index) => index + 1],
     ["Order", (order) => [h("strong", order.id), h("p", noteText(order))]],
     plan.familyColours.size > 0 && ["Family", (order) => order.family],
-    ["Setup from", (order) => order.setups.length > 0 && clock.instant(order.setups[0].start)],
-    ["Start", (order) => clock.instant(order.start)],
-    ["End", (order) => clock.instant(order.end)],
+    ["Setup from", (order) => order.setups.length > 0 && instant(order.setups[0].start)],
+    ["Start", (order) => instant(order.start)],
+    ["End", (order) => instant(order.end)],
     [
       "Remarks",
       (order) =>

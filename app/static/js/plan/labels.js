@@ -32,8 +32,8 @@ export function orderLink(plan, id, select) {
 
 /** A customer's name explains itself; a bare figure needs its label. */
 export function noteText(order) {
-  return order.notes.map(([name, value]) => /\p{L}/u.test(value) ? value : `${name} ${value}`)
-    .join(", ");
+  return order.notes.map(([name, value]) => /\p{L}/u.test(value) ? value : `${name}: ${value}`)
+    .join(" · ");
 }
 
 /** `pairs` are `[name, value]`; those without a value are left out. */

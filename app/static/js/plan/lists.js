@@ -128,11 +128,12 @@ function rejectedColumns(plan, select, buttonsFor) {
       title: "Reason",
       sortBy: (order) => order.row.reason,
       cell: (order) =>
-        order.violations.length ? badges(order) : badge("plain", REASONS[order.row.reason]),
-    },
-    {
-      title: "Because",
-      cell: (order) => h("span.sentence", (order.violations[0] ?? order.row).message),
+        h(
+          "span.sentence",
+          order.violations.length ? badges(order) : badge("plain", REASONS[order.row.reason]),
+          " ",
+          (order.violations[0] ?? order.row).message,
+        ),
     },
     buttonsFor && { title: "Actions", cell: (order) => h("span.row.actions", buttonsFor(order)) },
   ];

@@ -6,7 +6,13 @@ import { count, number, signedMoney } from "../ui/words.js";
 import { noteText, orderLink } from "./labels.js";
 
 const LINKS_SHOWN = 12;
-const CHANGES = { added: "Added", dropped: "Dropped", made_late: "Made late", moved: "Moved" };
+const CHANGES = {
+  added: "Added",
+  dropped: "Dropped",
+  made_late: "Made late",
+  moved: "Moved",
+  finished: "Finished",
+};
 
 export function violationsNotice(plan, select) {
   const { violations } = plan.result;
@@ -54,6 +60,8 @@ export function changesNotice(plan, select) {
       `What changed: profit ${signedMoney(changes.profit_change)}`,
       h("p", changes.message),
       kinds.length > 0 && h("dl.changes", kinds),
+      changes.finished.length > 0 &&
+        h("p.hint", "Finished work has left the plan, so the figures below no longer count it."),
     ),
   );
 }

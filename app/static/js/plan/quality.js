@@ -21,7 +21,7 @@ export function quality(
     return { headline: "Best found", sentence: "How much more is possible is not known." };
   }
   return {
-    headline: `Within ${percent(gap)}`,
+    headline: `Within ${percent(gap, "ceil")}`,
     sentence: `No plan can earn more than ${money(upper_bound - objective.profit)} extra.`,
   };
 }

@@ -4,6 +4,7 @@ import { h } from "../ui/dom.js";
 import { select } from "../ui/fields.js";
 import { badge } from "../ui/notice.js";
 import { count, fieldName } from "../ui/words.js";
+import { inPageWords } from "./wording.js";
 
 const ROLES = {
   orders: "Orders",
@@ -26,7 +27,7 @@ export function columnsCard(table, reading, onMap) {
         ` · skipped: row ${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? " and more" : ""}`,
     ),
   );
-  if (!canCorrect) return h("section.card", heading);
+  if (table.role === "ignored" || table.columns.length === 0) return h("section.card", heading);
 
   const choices = [["", "Ignore"], ...reading.fields.map(({ name }) => [name, fieldName(name)])];
   const isFaulty = (column) =>
@@ -47,13 +48,19 @@ export function columnsCard(table, reading, onMap) {
       h("td", samples(column.samples)),
       h(
         "td",
-        select(choices, column.field ?? "", {
-          name: `column ${table.file} ${table.sheet} ${column.column}`,
-          "aria-label": `Meaning of ${column.header}`,
-          onchange: (event) => onMap(table, column, event.target.value || null),
-        }),
+        !canCorrect
+          ? column.field && fieldName(column.field)
+          : select(choices, column.field ?? "", {
+            name: `column ${table.file} ${table.sheet} ${column.column}`,
+            "aria-label": `Meaning of ${column.header}`,
+            onchange: (event) => onMap(table, column, event.target.value || null),
+          }),
       ),
-      h("td", column.field && [samples(column.values), h("p.hint", column.read_as)]),
+      h(
+        "td",
+        column.field &&
+          [samples(column.values), h("p.hint", inPageWords(column.read_as, reading.fields))],
+      ),
     );
   const titles = ["Column", "In the file", "Means", "Read as"].map((title) =>
     h("th", { scope: "col" }, title)

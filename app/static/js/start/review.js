@@ -11,6 +11,7 @@ import { count, timeSpan } from "../ui/words.js";
 import { columnsCard } from "./columns.js";
 import { optionsCard } from "./options.js";
 import { freshSettings, importForm, keepSettings, settingsFor } from "./settings.js";
+import { inPageWords } from "./wording.js";
 
 const TIME_LIMITS = [2, 10, 30, 60, 300];
 const DEFAULT_TIME_LIMIT = 10;
@@ -111,13 +112,18 @@ export function review(place, { chooseFiles, signal }) {
   }
 
   function map(table, column, meaning) {
+    // Columns are remembered by header, which survives reordering, unless that is not their own.
+    const keyOf = ({ header, column: letters }) =>
+      header && table.columns.filter((other) => other.header === header).length === 1
+        ? header
+        : `column ${letters}`;
     // A field comes from one column, so the column that had it gives it up.
     for (const other of table.columns) {
       if (meaning !== null && meaning !== "meta" && other.field === meaning) {
-        settings.mapping[other.header] = null;
+        settings.mapping[keyOf(other)] = null;
       }
     }
-    settings.mapping[column.header] = meaning;
+    settings.mapping[keyOf(column)] = meaning;
     correct();
   }
 
@@ -157,7 +163,11 @@ export function review(place, { chooseFiles, signal }) {
         h("div", h("button", { type: "button", onclick: reread }, "Try again")),
       ],
       reading.warnings?.length > 0 &&
-        notice("warning", "Worth a look", shortList(reading.warnings)),
+        notice(
+          "warning",
+          "Worth a look",
+          shortList(reading.warnings.map((text) => inPageWords(text, reading.fields))),
+        ),
       isRemembered &&
         h(
           "p.hint",
@@ -210,11 +220,14 @@ function understood({ orders, machines, setups }) {
   );
 }
 
-function faults({ errors, error_count: total = errors.length }) {
+function faults({ errors, fields, error_count: total = errors.length }) {
+  const line = (
+    { path, message },
+  ) => [path && h("strong", `${path}: `), inPageWords(message, fields)];
   return notice(
     "danger",
     `${count(total, "thing")} to settle before planning`,
-    shortList(errors.map(({ path, message }) => [path && h("strong", `${path}: `), message]), 8),
+    shortList(errors.map(line), 8),
     total > errors.length && h("p.hint", `These are the first ${errors.length}.`),
   );
 }

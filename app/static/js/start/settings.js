@@ -2,6 +2,8 @@
 
 import { recall, remember } from "../service/storage.js";
 
+export const BROWSER_ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
+
 export function freshSettings() {
   return { mapping: {}, defaults: {}, only: {}, options: {} };
 }
@@ -22,7 +24,7 @@ export function keepSettings(reading, settings) {
 export function importForm(files, settings) {
   const form = new FormData();
   for (const file of files) form.append("files", file);
-  const options = { zone: Intl.DateTimeFormat().resolvedOptions().timeZone, ...settings.options };
+  const options = { zone: BROWSER_ZONE, ...settings.options };
   for (const [name, value] of Object.entries(options)) form.append(name, value);
   for (const name of ["mapping", "defaults", "only"]) {
     form.append(name, JSON.stringify(settings[name]));

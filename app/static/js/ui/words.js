@@ -4,9 +4,10 @@ const WHOLE = new Intl.NumberFormat(undefined, { maximumFractionDigits: 0 });
 const CENTS = new Intl.NumberFormat(undefined, {
   minimumFractionDigits: 2,
   maximumFractionDigits: 2,
+  // As the service rounds in its sentences.
+  roundingMode: "halfEven",
 });
 const EXACT = new Intl.NumberFormat(undefined, { maximumFractionDigits: 3 });
-const SHARE = new Intl.NumberFormat(undefined, { style: "percent", maximumSignificantDigits: 2 });
 const TINY = new Intl.NumberFormat(undefined, { maximumSignificantDigits: 2 });
 
 export function number(value) {
@@ -26,8 +27,12 @@ export function signedMoney(value) {
   return (value > 1e-9 ? "+" : "") + money(value);
 }
 
-export function percent(share) {
-  return SHARE.format(share);
+export function percent(share, roundingMode = "halfEven") {
+  return share.toLocaleString(undefined, {
+    style: "percent",
+    maximumSignificantDigits: 2,
+    roundingMode,
+  });
 }
 
 export function count(amount, noun) {
