@@ -7,6 +7,8 @@ from typing import TypeVar
 from anyio import CapacityLimiter, to_thread
 from fastapi import Request
 
+from app.errors import RETRY_SOON, ProblemError
+
 T = TypeVar("T")
 
 _LARGE_BYTES = 2**20
@@ -22,7 +24,11 @@ async def with_body(request: Request, handle: Callable[[bytes], T]) -> T:
     # Large bodies wait for their turn on disk, so that many at once take no more memory than one.
     with SpooledTemporaryFile(_LARGE_BYTES) as body:
         async for chunk in request.stream():
-            body.write(chunk)
+            try:
+                body.write(chunk)
+            except OSError as error:
+                detail = f"The API's temporary folder cannot hold the body: {error.strerror}."
+                raise ProblemError(503, "store_full", detail, headers=RETRY_SOON) from error
         limiter = request.app.state.large_bodies if body.tell() > _LARGE_BYTES else None
         body.seek(0)
         return await to_thread.run_sync(lambda: handle(body.read()), limiter=limiter)

@@ -50,7 +50,7 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
                 responses["422"] = problems(422)[422]
             implied = [403]
             implied += [401] if "security" in operation else []
-            implied += [400, 413, 415, 422] if "requestBody" in operation else []
+            implied += [400, 413, 415, 422, 503] if "requestBody" in operation else []
             for status, response in problems(*implied).items():
                 responses.setdefault(str(status), response)
             operation["responses"] = dict(sorted(responses.items()))

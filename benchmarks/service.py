@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 import uvloop
 
-from benchmarks.harness import Part, Service, eventually
+from benchmarks.harness import Part, Service, eventually, is_running
 from solver.instances.families import families
 from worker.connection import connect
 
@@ -29,18 +29,42 @@ def _plan_request(orders: int, seconds: float, seed: int = 0) -> dict[str, Any]:
     return {**families(orders, 10, seed), "options": {"time_limit_seconds": seconds}}
 
 
+def _full_matrix() -> dict[str, Any]:
+    cells = np.random.default_rng(0).integers(100, 1000, (2000, 2000))
+    return {"setups": {"matrix": cells.tolist()}}
+
+
+def _as_json(request: dict[str, Any]) -> bytes:
+    return json.dumps(request, separators=(",", ":")).encode()
+
+
 def overhead(folder: Path) -> None:
     """What a client that waits for its plan spends beyond the solver's own time."""
     with Service(folder, "--workers", "1", "--threads", "1") as service:
         service.wait_for_workers()
-        for orders in (100, 1000):
-            extra = []
-            for seed in range(20):
-                request = _plan_request(orders, 0.3, seed)
-                began = time.perf_counter()
-                solving = service.solve(request)["result"]["stats"]["solve_seconds"]
-                extra.append(time.perf_counter() - began - solving)
-            print(f"{orders} orders: median {np.median(extra):.3f} s, longest {max(extra):.3f} s")
+        for name, request, repeats in (
+            ("100 orders", _plan_request(100, 0.2), 20),
+            ("1,000 orders", _plan_request(1000, 0.2), 20),
+            ("2,000 orders with a matrix", _plan_request(2000, 1) | _full_matrix(), 3),
+        ):
+            body, extra = _as_json(request), []
+            for _ in range(repeats):
+                answer = service.api.post("/jobs", content=body, params={"wait": 150})
+                solving = answer.json()["result"]["stats"]["solve_seconds"]
+                extra.append(answer.elapsed.total_seconds() - solving)
+            print(f"{name}: median {np.median(extra):.3f} s, longest {max(extra):.3f} s")
+
+
+def hand_back(folder: Path) -> None:
+    """From SIGTERM to the exit of a worker that was solving 5,000 orders."""
+    with Service(folder, "--workers", "1", "--threads", "1") as service:
+        service.job_once(service.submit(_plan_request(5000, 600)), lambda job: job["result"])
+        [worker] = service.parts("plans")
+        began = time.perf_counter()
+        worker.terminate()
+        eventually(lambda: not is_running(worker))
+        print(f"{time.perf_counter() - began:.2f} s")
+        assert service.metric('sparrow_job_retries_total{cause="handed_back"}') == 1
 
 
 def polling(folder: Path) -> None:
@@ -86,8 +110,7 @@ async def _poll_all(url: httpx.URL, job_ids: list[str], period: float) -> list[f
 
 def matrix(folder: Path) -> None:
     """Accepting 2,000 orders with a full matrix of three-digit cells."""
-    cells = np.random.default_rng(0).integers(100, 1000, (2000, 2000)).tolist()
-    _time_post(folder, {**families(2000), "setups": {"matrix": cells}}, 202)
+    _time_post(folder, families(2000) | _full_matrix(), 202)
 
 
 def bad_cells(folder: Path) -> None:
@@ -96,7 +119,7 @@ def bad_cells(folder: Path) -> None:
 
 
 def _time_post(folder: Path, request: dict[str, Any], status: int) -> None:
-    body = json.dumps(request, separators=(",", ":")).encode()
+    body = _as_json(request)
     with Service(folder, "--workers", "0") as service, ThreadPoolExecutor(1) as sender:
         [api] = service.parts("api")
         other_client, longest_delay = service.client(), 0.0
@@ -108,8 +131,9 @@ def _time_post(folder: Path, request: dict[str, Any], status: int) -> None:
         answer = sending.result()
         assert answer.status_code == status, answer.text
         print(
-            f"{len(body) / _MEGABYTE:.1f} MB answered with {status} and {len(answer.content)} bytes "
-            f"in {answer.elapsed.total_seconds():.2f} s; the API's peak memory {_peak(api):.0f} MB; "
+            f"{len(body) / _MEGABYTE:.1f} MB answered with {status} and "
+            f"{len(answer.content)} bytes in {answer.elapsed.total_seconds():.2f} s; "
+            f"the API's peak memory {_peak(api):.0f} MB; "
             f"longest delay to another client {longest_delay:.2f} s"
         )
 
@@ -138,7 +162,7 @@ def memory(folder: Path) -> None:
 
 
 _PARTS: dict[str, Callable[[Path], None]] = {
-    part.__name__: part for part in (overhead, polling, matrix, bad_cells, memory)
+    part.__name__: part for part in (overhead, hand_back, polling, matrix, bad_cells, memory)
 }
 
 

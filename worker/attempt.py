@@ -73,9 +73,10 @@ class Attempt:
                 best = self._best
                 pause = _SAVE_CLOCK_SECONDS if best is saved else _SAVE_PLAN_SECONDS
                 if time.monotonic() - saved_at >= pause:
+                    saved_at = time.monotonic()
                     result = None if best is None or best is saved else dump_result(best)
                     checkpoint(self._store, job_id, self._ticket, self.spent_seconds, result)
-                    saved, saved_at = best, time.monotonic()
+                    saved = best
             except StoreUnavailableError as error:
                 log.debug(f"progress not saved: {error}", extra={"job_id": job_id})
 

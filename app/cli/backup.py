@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from app.cli.flags import add_settings, reporting_faults
+from app.cli.faults import CommandError
+from app.cli.flags import add_settings
 from app.settings import load_settings
 from worker.settings import StoreSettings
 
@@ -26,7 +27,7 @@ def add_parsers(subparsers: Any) -> None:
         parser = subparsers.add_parser(name, help=summary, description=summary)
         parser.add_argument("file", metavar="FILE", help=f"the backup, or - for standard {stream}")
         add_settings(parser, StoreSettings)
-        parser.set_defaults(run=reporting_faults(partial(_run, action)))
+        parser.set_defaults(run=partial(_run, action))
 
 
 def _run(action: Callable[["JobStore", str], str], arguments: argparse.Namespace) -> int:
@@ -39,16 +40,14 @@ def _run(action: Callable[["JobStore", str], str], arguments: argparse.Namespace
     store = JobStore.from_url(redis_url(load_settings(StoreSettings, vars(arguments))))
     try:
         print(action(store, arguments.file), file=sys.stderr)
-        return 0
     except StoreUnavailableError as error:
         hint = "" if error.full else " Is the service running, with this --data-dir or --redis-url?"
-        cause = f"{error}{hint}"
+        raise CommandError(f"{error}{hint}") from None
     except (BadBackupError, UnknownFormatError) as error:
-        cause = f"{error} Nothing was restored."
+        raise CommandError(f"{error} Nothing was restored.") from None
     except OSError as error:
-        cause = f"{arguments.file}: {error.strerror}."
-    print(f"sparrow-oas: {cause}", file=sys.stderr)
-    return 1
+        raise CommandError(f"{arguments.file}: {error.strerror}.") from None
+    return 0
 
 
 def _back_up(store: "JobStore", file: str) -> str:

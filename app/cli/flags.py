@@ -1,13 +1,9 @@
-"""Turns settings into flags, and what is wrong with them into a message."""
+"""Turns settings into flags."""
 
 import argparse
-import sys
-from collections.abc import Callable
 
 from app.settings import flag_of
-from worker.settings import SettingsError, StoreSettings
-
-Command = Callable[[argparse.Namespace], int]
+from worker.settings import StoreSettings
 
 
 def add_settings(parser: argparse.ArgumentParser, model: type[StoreSettings]) -> None:
@@ -16,14 +12,3 @@ def add_settings(parser: argparse.ArgumentParser, model: type[StoreSettings]) ->
         shown = isinstance(field.default, int | float | str) and field.default != ""
         meaning = f"{field.description} (default: {field.default})" if shown else field.description
         parser.add_argument(flag_of(name), metavar=name.split("_")[-1].upper(), help=meaning)
-
-
-def reporting_faults(command: Command) -> Command:
-    def run(arguments: argparse.Namespace) -> int:
-        try:
-            return command(arguments)
-        except SettingsError as error:
-            print(f"sparrow-oas: {error}", file=sys.stderr)
-            return 2
-
-    return run

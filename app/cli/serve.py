@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from app.cli.flags import add_settings, reporting_faults
+from app.cli.flags import add_settings
 from app.settings import Settings, load_settings
 
 
@@ -11,7 +11,7 @@ def add_parsers(subparsers: Any) -> None:
     summary = "run the whole service: Redis, workers and the API"
     parser = subparsers.add_parser("serve", help=summary, description=summary)
     add_settings(parser, Settings)
-    parser.set_defaults(run=reporting_faults(_run))
+    parser.set_defaults(run=_run)
 
 
 def _run(arguments: argparse.Namespace) -> int:

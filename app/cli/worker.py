@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from app.cli.flags import add_settings, reporting_faults
+from app.cli.flags import add_settings
 from app.settings import load_settings
 from worker.settings import WorkerSettings
 
@@ -25,7 +25,7 @@ def add_parsers(subparsers: Any) -> None:
     parser.add_argument(
         "--check", action="store_true", help="only say whether this host has a live worker"
     )
-    parser.set_defaults(run=reporting_faults(_run))
+    parser.set_defaults(run=_run)
 
 
 def _run(arguments: argparse.Namespace) -> int:

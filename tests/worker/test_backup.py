@@ -88,7 +88,7 @@ def test_a_failed_backup_keeps_the_last_one(tmp_path, capsys, monkeypatch):
     last = tmp_path / "jobs.backup"
     last.write_text("yesterday")
 
-    assert main(["backup", str(last), "--data-dir", str(tmp_path)]) == 1
+    assert main(["backup", str(last), "--data-dir", str(tmp_path)]) == 2
 
     assert "Is the service running" in capsys.readouterr().err
     assert last.read_text() == "yesterday"
