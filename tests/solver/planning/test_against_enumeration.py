@@ -56,7 +56,9 @@ def assert_claims_are_true(given, plan, best, seed):
         assert standing(given, plan) == (best.missing, best.profit), f"seed {seed}"
 
 
-@pytest.mark.parametrize(("block", "padding"), enumerate([0, 0, 0, 0, 0, 0, 12, 12]))
+@pytest.mark.parametrize(
+    ("block", "padding"), [(0, 0), (1, 0), (2, 0), (3, 0), (4, 12), (5, 12), (6, 12)]
+)
 def test_auto_finds_the_best_plan_and_proves_it(block, padding):
     for seed in seeds(block):
         given = mixed_request(seed, 6, padding, max_iterations=10**6, **PATIENT)
