@@ -9,6 +9,7 @@ from importlib.metadata import version
 
 from app.cli.faults import CommandError
 from app.discovery import members_named
+from app.terminal.escaping import harmless
 from solver.contract import InvalidRequestError
 from worker.settings import SettingsError
 
@@ -27,14 +28,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
-    # numpy's linear algebra is never used, and starting its threads takes time.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
     except (CommandError, InvalidRequestError, SettingsError) as error:
         for line in str(error).splitlines():
-            print(f"sparrow-oas: {line}", file=sys.stderr)
+            print(f"sparrow-oas: {harmless(line)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

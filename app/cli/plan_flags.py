@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from app.cli.faults import CommandError
+from app.formats.flags import add_import_flags
 from solver.contract import InvalidRequestError, Options, parse_data
 
 #: For each field of `Options` that has a flag: the flag, and how argparse reads it.
@@ -48,7 +49,8 @@ def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the flags for reading tables."""
+    """Add the flags that `app.terminal.reading.read_request` needs."""
+    add_import_flags(parser)
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:

@@ -3,28 +3,32 @@
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from pydantic import BaseModel
 
 from app.chart import standalone_chart
 from app.cli.faults import CommandError, blaming
+from app.formats.exporting import EXPORTS
 from app.terminal.printing import print_plan
 from solver.contract import PlanRequest, PlanResult
 
-_SUFFIXES = (".html", ".json")
+_WRITERS: dict[str, Callable[[PlanRequest, PlanResult], bytes]] = {
+    **{suffix: export.write for suffix, export in EXPORTS.items()},
+    ".html": lambda request, plan: standalone_chart(request, plan).encode(),
+    ".json": lambda _, plan: _json_line(plan),
+}
 
 
 def check_outputs(arguments: argparse.Namespace, sources: Sequence[Path]) -> None:
     """Raise `CommandError` before solving if the plans of `sources` could not be written after."""
-    given = [value for value in vars(arguments).values() if isinstance(value, Path)]
-    inputs = {path.resolve() for path in (*sources, *given)}
+    inputs = {path.resolve() for path in (*sources, *_files_named(arguments))}
     taken: set[Path] = set()
     for target in (target for source in sources for target in _targets(arguments, source)):
         place = target.resolve()
-        if target.suffix.lower() not in _SUFFIXES:
-            fault = f"The name must end in one of {', '.join(_SUFFIXES)}."
+        if target.suffix.lower() not in _WRITERS:
+            fault = f"The name must end in one of {', '.join(_WRITERS)}."
         elif place in inputs:
             fault = "This would overwrite an input file."
         elif place in taken:
@@ -49,7 +53,7 @@ def deliver_plan(
     try:
         for target in _targets(arguments, source):
             with blaming(target):
-                target.write_bytes(_render(target.suffix.lower(), request, plan))
+                target.write_bytes(_WRITERS[target.suffix.lower()](request, plan))
     finally:
         if arguments.json:
             print_json(plan)
@@ -64,14 +68,16 @@ def print_json(document: BaseModel) -> None:
     sys.stdout.buffer.flush()
 
 
+def _files_named(arguments: argparse.Namespace) -> Iterator[Path]:
+    """Yield whatever an argument other than --output may name as a file."""
+    for name, given in vars(arguments).items():
+        if name != "output":
+            values = given if isinstance(given, list) else [given]
+            yield from (Path(value) for value in values if isinstance(value, str | Path))
+
+
 def _targets(arguments: argparse.Namespace, source: Path) -> list[Path]:
     return [Path(str(pattern).replace("{name}", source.stem)) for pattern in arguments.output]
-
-
-def _render(suffix: str, request: PlanRequest, plan: PlanResult) -> bytes:
-    if suffix == ".json":
-        return _json_line(plan)
-    return standalone_chart(request, plan).encode()
 
 
 def _json_line(document: BaseModel) -> bytes:

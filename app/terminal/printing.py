@@ -1,15 +1,14 @@
 """A plan as text for people. No line is cut or wrapped, so that `grep` finds what is in it."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 
 from rich.cells import cell_len
 from rich.console import Console
 
+from app.terminal.escaping import harmless
 from solver.contract import Moment, PlanResult, ScheduledOrder
 
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _ENDINGS = {
     "time_limit": ", up to the time limit",
     "iteration_limit": ", up to the iteration limit",
@@ -106,7 +105,7 @@ def print_table(
     headings: Sequence[str], rows: Sequence[Sequence[str]], alignments: str, style: str = "bold"
 ) -> None:
     """rich's own tables take seconds for a large plan, and shorten ids to fit the terminal."""
-    table = [[_harmless(cell) for cell in row] for row in (headings, *rows)]
+    table = [[harmless(cell) for cell in row] for row in (headings, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
 
     def padded(cell: str, width: int, alignment: str) -> str:
@@ -120,11 +119,6 @@ def print_table(
 
 def say(lines: Iterable[str], style: str | None = None) -> None:
     console = Console(highlight=False)
-    text = "".join(f"{_harmless(line)}\n" for line in lines)
+    text = "".join(f"{harmless(line)}\n" for line in lines)
     text = text.encode(console.encoding, "backslashreplace").decode(console.encoding)
     console.out(text, style=style, end="")
-
-
-def _harmless(text: str) -> str:
-    """Spell out the characters by which an order's id could steer the terminal."""
-    return _CONTROL_CHARACTER.sub(lambda match: ascii(match[0])[1:-1], text)
