@@ -1,11 +1,16 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
 from app.cli.main import main
 from solver.contract import PlanRequest, parse_json
+from solver.contract.inspection import Inspection, Properties
 from solver.instances.cesaret import cesaret
 from solver.model import admit
+
+MANUAL = (Path(__file__).parents[2] / "docs/order-sets.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -59,3 +64,16 @@ def test_the_route_names_a_bad_field(idle_service):
     answer = idle_service.api.post("/inspect", json={"orders": [order]})
     assert answer.status_code == 422
     assert answer.json()["errors"][0]["path"] == "orders[0].processing_time"
+
+
+def test_the_manual_s_example_prints_what_it_shows(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    lines = re.search(r"```console\n(.*?)```", MANUAL, re.DOTALL)[1].splitlines()
+    for line in lines[:2]:
+        assert main(line.removeprefix("$ sparrow-oas ").split()) == 0
+    assert capsys.readouterr().out.splitlines() == lines[2:]
+
+
+def test_the_manual_names_every_field_of_an_inspection():
+    fields = Inspection.model_fields | Properties.model_fields
+    assert [name for name in fields if f"`{name}`" not in MANUAL] == []

@@ -1,5 +1,8 @@
+import json
 import math
+import re
 import time
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +14,7 @@ from solver.methods.outcome import Run
 from solver.methods.sparrow import method
 from solver.planning.decode import Decoder
 from solver.planning.encode import encode
+from solver.planning.solve import solve
 from tests.oracle import FEATURES, awkward_request, best_plan
 
 
@@ -144,3 +148,11 @@ def test_it_reports_progress_and_stops_when_asked(forty):
     )
     assert outcome.stop_reason == "stopped"
     assert outcome.gain >= reports[-1].gain > 0
+
+
+def test_the_manual_s_options_run_the_method_until_it_stalls():
+    manual = (Path(__file__).parents[4] / "docs/sparrow.md").read_text(encoding="utf-8")
+    options = json.loads(re.search(r"```json\n(.*?)```", manual, re.DOTALL)[1])
+    result = solve(parse_data(cesaret(25) | {"options": options}, PlanRequest))
+    assert (result.stats.algorithm, result.stop_reason) == ("sparrow", "no_improvement")
+    assert 100 < result.stats.iterations < 20_000
