@@ -29,9 +29,9 @@ from worker.cpus import available_cpus
 _STARTS = 5
 _LIMITS = (0.5, 2.0, 10.0)
 _SOLVES = [
-    ("100 orders with a matrix", "auto", partial(cesaret, 100, 0.5, 0.9)),
-    ("1,000 orders with a matrix", "auto", partial(cesaret, 1_000)),
-    ("1,000 orders with a matrix", "sparrow", partial(cesaret, 1_000)),
+    ("100 orders with a matrix", "auto", partial(cesaret, 100, 0.5, 0.1)),
+    ("1,000 orders with a matrix", "auto", partial(cesaret, 1_000, 0.9)),
+    ("1,000 orders with a matrix", "sparrow", partial(cesaret, 1_000, 0.9)),
     ("1,000 dated orders on 8 machines", "auto", partial(factory_month, 1_000)),
     ("20,000 orders in 50 families", "auto", partial(families, 20_000, 50)),
 ]

@@ -17,6 +17,7 @@ from benchmarks.harness import SPARROW_OAS
 from solver.instances.cesaret import cesaret
 from solver.instances.families import families
 from tests.doc_examples import ROOT, run_examples
+from tests.service.bodies import endless
 from tests.terminal import Terminal
 
 FIRST = str(ROOT / "examples/first.json")
@@ -90,7 +91,7 @@ def test_tables_take_their_setups_shifts_unit_and_zone_from_flags(solve):
 
 def test_flags_override_the_options_that_they_name_and_no_other(solve):
     options = {"algorithm": "auto", "seed": 7, "threads": 2, "max_iterations": 3}
-    request = write("orders.json", cesaret(30) | {"options": options})
+    request = write("orders.json", cesaret(30, 0.9) | {"options": options})
     plan = json.loads(solve(request, "--algorithm", "sparrow", "--threads", 1, "--json").out)
 
     stats = plan["stats"]
@@ -99,7 +100,7 @@ def test_flags_override_the_options_that_they_name_and_no_other(solve):
 
 
 def test_the_time_limit_flag_ends_a_long_search(solve):
-    request = write("orders.json", cesaret(300) | {"options": {"time_limit_seconds": 600}})
+    request = write("orders.json", endless())
     plan = json.loads(solve(request, "--time-limit", 0.2, "--json").out)
 
     assert plan["stop_reason"] == "time_limit"
@@ -220,7 +221,7 @@ def test_in_a_pipeline_it_reads_standard_input_and_leaves_quietly():
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
-    request = write("orders.json", cesaret(300, 0.5, 0.9))
+    request = write("orders.json", endless())
     command = [
         SPARROW_OAS,
         "solve",

@@ -1,6 +1,5 @@
 """The settings and requests that the tests of webhooks, events and the client share."""
 
-from solver.instances.cesaret import cesaret
 from tests.integration.receiver import SECRET
 
 KEY = "the-key-of-these-tests"
@@ -14,8 +13,3 @@ THREE_ORDERS = {
         {"id": "C", "processing_time": 2, "revenue": 7, "deadline": 4},
     ]
 }
-
-
-def endless_request():
-    """Return a request that is searched until someone stops it."""
-    return cesaret(300, 0.5, 0.9) | {"options": {"time_limit_seconds": 600}}

@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 from sparrow_oas_client import Client, NotFoundError
 from sparrow_oas_client._events import parse_events
-from tests.integration.plant import KEY, THREE_ORDERS, endless_request
+from tests.integration.plant import KEY, THREE_ORDERS
+from tests.service.bodies import endless
 
 
 def test_better_plans_stream_until_the_job_is_stopped(client):
-    job = client.submit(endless_request())
+    job = client.submit(endless())
     events = []
     for event in client.events(job):
         events.append(event)
