@@ -34,9 +34,9 @@ def _seconds_by_step(body: bytes) -> dict[str, float]:
 
     @contextmanager
     def step(name: str) -> Iterator[None]:
-        began = time.perf_counter()
+        began = time.process_time()
         yield
-        seconds[name] = time.perf_counter() - began
+        seconds[name] = time.process_time() - began
 
     with step("Parse"):
         request = parse_json(body, PlanRequest)
@@ -60,7 +60,7 @@ def _seconds_by_step(body: bytes) -> dict[str, float]:
 
 
 def main() -> None:
-    """Print the median seconds of each step, for a plan made by earliest deadline."""
+    """Print the median CPU seconds of each step, for a plan made by earliest deadline."""
     for name, generate in _REQUESTS.items():
         body = json.dumps(generate()).encode()
         runs = [_seconds_by_step(body) for _ in range(_RUNS)]

@@ -9,7 +9,7 @@ from typing import Any
 from solver.check.rejections import Rejections
 from solver.check.rules import broken_rules, cause
 from solver.check.timing import Placement, open_spans, penalty, tardiness
-from solver.contract import Moment, PlanResult, ScheduledOrder, Violation
+from solver.contract import Moment, PlanResult, Violation
 from solver.contract.bulk import collector_paused
 from solver.model import FOREVER, Shop
 from solver.model.calendar import Spans
@@ -33,8 +33,9 @@ class Reporter:
     def report(self, plan: list[list[Placement]]) -> PlanResult:
         """Return the result of `plan`, which has each machine's placements in sequence."""
         shop = self._shop
-        # Neighbours share instants, and writing a date is slow.
-        self._moment = cache(shop.timeline.moment)
+        if shop.timeline.dated:
+            # Neighbours share instants, and writing a date is slow.
+            self._moment = cache(shop.timeline.moment)
         placements = [placement for sequence in plan for placement in sequence]
         accepted = {placement.order.number for placement in placements}
         left_out = [order for order in shop.orders if order.number not in accepted]
@@ -54,10 +55,10 @@ class Reporter:
                 message = f"{subject} {cause(shop, placement, kind)}."
                 violations.append(Violation(order=name, kind=kind, message=message))
         end = max((sequence[-1].end for sequence in plan if sequence), default=0)
-        revenue = fsum(row.revenue for row in schedule)
+        revenue = fsum(row["revenue"] for row in schedule)
         costs = {
-            "tardiness_penalty": fsum(row.tardiness_penalty for row in schedule),
-            "setup_cost": fsum(row.setup_cost for row in schedule),
+            "tardiness_penalty": fsum(row["tardiness_penalty"] for row in schedule),
+            "setup_cost": fsum(row["setup_cost"] for row in schedule),
             "rejection_cost": fsum(order.source.rejection_cost for order in left_out),
         }
         options = shop.request.options
@@ -86,35 +87,41 @@ class Reporter:
             }
         )
 
-    def _row(self, placement: Placement) -> ScheduledOrder:
+    def _row(self, placement: Placement) -> dict[str, Any]:
         order, machine, setup_start, start, end, setup, duration, setup_cost = placement
         shop, source, moment = self._shop, order.source, self._moment
-        calendar, units = shop.calendars[machine], shop.timeline.units
-        started = order.running.started if order.running else None
-        return ScheduledOrder.model_validate(
-            {
-                "order": source.id,
-                "machine": shop.machine_ids[machine],
-                "setup_start": moment(setup_start if started is None else started),
-                "start": moment(start if started is None else started),
-                "end": moment(end),
-                "tardiness": units(tardiness(placement)),
-                "stretches": self._spans(open_spans(calendar, start, end)),
-                "setup_stretches": self._spans(open_spans(calendar, setup_start, start)),
-                "family": order.family,
-                "processing_time": units(duration),
-                "setup_time": units(setup),
-                "revenue": source.revenue,
-                "tardiness_penalty": penalty(shop, placement),
-                "setup_cost": setup_cost,
-                "due": self._date(order.due),
-                "deadline": self._date(order.deadline),
-                "required": source.required,
-                "pinned": order.pin is not None,
-                "running": order.running is not None,
-                "meta": source.meta,
-            }
-        )
+        units = shop.timeline.units
+        prepared, began, ended = moment(setup_start), moment(start), moment(end)
+        stretches = [{"start": began, "end": ended}]
+        setup_stretches = [{"start": prepared, "end": began}] if setup else []
+        if end - setup_start != setup + duration:
+            stretches = self._spans(open_spans(shop.calendars[machine], start, end))
+            setup_stretches = self._spans(open_spans(shop.calendars[machine], setup_start, start))
+        if order.running and order.running.started is not None:
+            prepared = began = moment(order.running.started)
+        late = tardiness(placement)
+        return {
+            "order": source.id,
+            "machine": shop.machine_ids[machine],
+            "setup_start": prepared,
+            "start": began,
+            "end": ended,
+            "tardiness": units(late),
+            "stretches": stretches,
+            "setup_stretches": setup_stretches,
+            "family": order.family,
+            "processing_time": units(duration),
+            "setup_time": units(setup),
+            "revenue": source.revenue,
+            "tardiness_penalty": penalty(shop, placement) if late else 0.0,
+            "setup_cost": setup_cost,
+            "due": self._date(order.due),
+            "deadline": self._date(order.deadline),
+            "required": source.required,
+            "pinned": order.pin is not None,
+            "running": order.running is not None,
+            "meta": source.meta,
+        }
 
     def _summary(self, machine: int, sequence: list[Placement], end: int) -> dict[str, Any]:
         calendar, units = self._shop.calendars[machine], self._shop.timeline.units

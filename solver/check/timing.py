@@ -79,7 +79,8 @@ def place_all(shop: Shop, machine: int, orders: Iterable[TimedOrder]) -> list[Pl
 
 def tardiness(placement: Placement) -> int:
     """Return the ticks by which it ends after its due date."""
-    return max(placement.end - placement.order.due, 0)
+    late = placement.end - placement.order.due
+    return late if late > 0 else 0
 
 
 def penalty(shop: Shop, placement: Placement) -> float:
@@ -129,7 +130,8 @@ def _in_one_stretch(calendar: Calendar, start: int, setup: int, duration: int, l
 
 
 def _next_open(calendar: Calendar, instant: int) -> int:
-    return max(instant, calendar.starts[bisect_right(calendar.ends, instant)])
+    opens = calendar.starts[bisect_right(calendar.ends, instant)]
+    return opens if opens > instant else instant
 
 
 def _after(calendar: Calendar, instant: int, work: int) -> int:
@@ -138,6 +140,8 @@ def _after(calendar: Calendar, instant: int, work: int) -> int:
         return instant
     starts, ends, open_before, _, _ = calendar
     stretch = bisect_right(ends, instant)
+    if starts[stretch] <= instant <= ends[stretch] - work:
+        return instant + work
     done = open_before[stretch] + max(instant - starts[stretch], 0) + work
     stretch = bisect_left(open_before, done, stretch) - 1
     return starts[stretch] + done - open_before[stretch]
@@ -147,6 +151,8 @@ def _before(calendar: Calendar, instant: int, work: int) -> int:
     """Return the latest begin of `work` that is done by `instant`, at which the machine is open."""
     starts, ends, open_before, _, _ = calendar
     stretch = bisect_right(ends, instant)
+    if instant - work >= starts[stretch]:
+        return instant - work
     begun = open_before[stretch] + instant - starts[stretch] - work
     stretch = bisect_right(open_before, begun) - 1
     return starts[stretch] + begun - open_before[stretch]

@@ -81,7 +81,7 @@ def verify_claims(result: PlanResult) -> None:
 
 def _verify_schedule(shop: Shop, result: PlanResult, evaluated: bool) -> set[tuple[str, str]]:
     """Return the rules that rows break where they may."""
-    ticks = cache(shop.timeline.instant)
+    ticks = cache(shop.timeline.instant) if shop.timeline.dated else shop.timeline.instant
     machines = {name: index for index, name in enumerate(shop.machine_ids)}
     last: dict[int, Placement] = {}
     broken: set[tuple[str, str]] = set()

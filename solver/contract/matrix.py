@@ -1,5 +1,6 @@
 """The order-by-order setup matrix, kept as an array because it may have millions of cells."""
 
+import struct
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -73,10 +74,11 @@ def _serialize(matrix: ArrayLike, info: core_schema.SerializationInfo) -> object
 def _validate(rows: object) -> Matrix:
     if isinstance(rows, Matrix | np.ndarray):
         rows = np.asarray(rows)
-        square = rows.ndim == 2 and len(rows) == rows.shape[1] and rows.dtype.kind in "iuf"
-        if square and rows.min(initial=0) >= 0 and rows.max(initial=0) <= MAX_DURATION:
+        square = rows.ndim == 2 and len(rows) == rows.shape[1]
+        if square and rows.dtype.kind in "iuf" and _are_durations(rows):
             return Matrix(rows)
-    elif not isinstance(rows, list):
+        rows = rows.tolist()
+    if not isinstance(rows, list):
         raise fault("Must be a list of rows")
     for index, row in enumerate(rows):
         if not isinstance(row, list | np.ndarray):
@@ -85,9 +87,29 @@ def _validate(rows: object) -> Matrix:
             raise fault(f"Has {len(row)} cells, but the matrix has {len(rows)} rows", index)
     cells = np.empty((len(rows), len(rows)))
     for index, row in enumerate(rows):
-        try:
-            cells[index] = _ROW.validate_python(row if isinstance(row, list) else row.tolist())
-        except ValidationError as error:
-            first = error.errors()[0]
-            raise fault(first["msg"], index, *first["loc"]) from None
+        if not _copy_plain_row(row, cells[index]):
+            cells[index] = _checked_row(row if isinstance(row, list) else row.tolist(), index)
     return Matrix(cells)
+
+
+def _are_durations(cells: NDArray[Any]) -> bool:
+    return bool(cells.min(initial=0) >= 0 and cells.max(initial=0) <= MAX_DURATION)
+
+
+def _copy_plain_row(row: list[Any], target: NDArray[np.float64]) -> bool:
+    """Return whether `row` was plainly valid. This is quicker than pydantic, but gives no cause."""
+    if not set(map(type, row)) <= {int, float}:
+        return False
+    try:
+        struct.pack_into(f"{len(row)}d", target.data, 0, *row)
+    except (struct.error, OverflowError):
+        return False
+    return _are_durations(target)
+
+
+def _checked_row(row: list[Any], index: int) -> list[float]:
+    try:
+        return _ROW.validate_python(row)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise fault(first["msg"], index, *first["loc"]) from None

@@ -86,6 +86,8 @@ class Timeline:
         self, value: float | str, rounding: Rounding = "nearest", end_of_day: bool = False
     ) -> int:
         """Return `value` in ticks. A bare date is its day's start, or with `end_of_day` its end."""
+        if type(value) is int and not self.dated:
+            return value * _TICKS_PER_NUMBER - self.origin
         if isinstance(value, str) != self.dated:
             this, others = ("a number", "dates") if self.dated else ("a date", "numbers")
             raise TimeError(f"Is {this}, but the request's instants are {others}; do not mix them")
@@ -96,8 +98,6 @@ class Timeline:
             whole, fraction = self._dates[key]
             if not fraction:
                 return whole - self.origin
-        elif isinstance(value, int):
-            return value * _TICKS_PER_NUMBER - self.origin
         else:
             # Scaling only the fraction keeps epoch milliseconds exact.
             units = math.floor(value)

@@ -87,6 +87,8 @@ def test_a_bad_field_is_named_with_its_order(field, value, path, cause):
         ({"setups": {"matrix": [[0, -1], [1, 0]]}}, "setups.matrix[0][1]", "greater than"),
         ({"setups": {"matrix": [[0, 1], [True, 0]]}}, "setups.matrix[1][0]", "number"),
         ({"setups": {"matrix": np.array([[0, np.nan], [1, 0]])}}, "setups.matrix[0][1]", "finite"),
+        ({"setups": {"matrix": [[0, 10**400], [1, 0]]}}, "setups.matrix[0][1]", "number"),
+        ({"setups": {"matrix": [[0, 1], [1, 1e13]]}}, "setups.matrix[1][1]", "less than"),
         ({"setups": {"initial": [1, 2, 3]}}, "setups.initial", "3 entries"),
         ({"setups": {"rules": [{"to": "A"}]}}, "setups.rules[0].from", "required"),
         ({"setups": {"default": 5}}, "setups.default", "JSON object"),
