@@ -52,9 +52,9 @@ def test_a_loss_is_accepted_where_rejecting_costs_more(algorithm):
     assert (sequence(plan), plan.objective.profit) == (["A"], -3)
 
 
-def test_a_losing_order_is_accepted_as_a_bridge():
+def test_a_losing_order_is_accepted_as_a_bridge(algorithm):
     plan = plan_for(
-        "auto",
+        algorithm,
         order("white", 3, 40, deadline=9),
         order("grey", 1, -2),
         order("black", 3, 40, deadline=3),
@@ -64,18 +64,18 @@ def test_a_losing_order_is_accepted_as_a_bridge():
     assert (sequence(plan), plan.objective.profit) == (["black", "grey", "white"], 78)
 
 
-def test_an_order_that_cannot_fit_alone_may_fit_after_another():
+def test_an_order_that_cannot_fit_alone_may_fit_after_another(algorithm):
     plan = plan_for(
-        "auto", order("A", 1, 0), order("B", 2, 30, deadline=3), setups={"initial": [0, 50]}
+        algorithm, order("A", 1, 0), order("B", 2, 30, deadline=3), setups={"initial": [0, 50]}
     )
 
     assert sequence(plan) == ["A", "B"]
 
 
 @pytest.mark.parametrize(("cost", "profit"), [(23, 1), (25, 0)])
-def test_a_family_may_pay_only_together(cost, profit):
+def test_a_family_may_pay_only_together(algorithm, cost, profit):
     plan = plan_for(
-        "auto",
+        algorithm,
         *(order(name, 2, 6, family="nut") for name in "ABCD"),
         machine={"initial_family": "plain"},
         setups={"default": {"cost": cost}},
