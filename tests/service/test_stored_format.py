@@ -25,9 +25,8 @@ JOBS = [
     if name.startswith("sparrow:job:")
 ]
 ENDED = [job for job in JOBS if has_ended(job)]
-PUBLIC = (
-    "id kind status name parent created_at started_at finished_at attempts error webhook result"
-)
+PUBLIC = {"id", "kind", "status", "name", "parent", "attempts", "error", "webhook", "result"}
+TIMES = {"created_at", "started_at", "finished_at"}
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +47,7 @@ def test_ended_jobs_read_as_they_did(upgraded):
     for stored in ENDED:
         job = upgraded.api.get(f"/jobs/{stored['id']}").json()
         Job.model_validate(job)
-        assert all(job[name] == stored[name] for name in PUBLIC.split())
+        assert all(job[name] == stored[name] for name in PUBLIC | TIMES)
         assert upgraded.api.get(f"/jobs/{stored['id']}/request").json()["orders"]
         assert stored["id"] in upgraded.api.get("/jobs", params={"status": job["status"]}).text
 

@@ -63,7 +63,7 @@ def test_erasing_leaves_only_counters(store):
     store.erase(waiting)
     store.erase(ended)
 
-    assert {name.decode() for name in store.redis.keys()} == {keys.COUNTERS, "rq:queues"}
+    assert {name.decode() for name in store.redis.scan_iter()} == {keys.COUNTERS, "rq:queues"}
 
 
 def test_a_late_second_erase_spares_the_next_job_of_the_same_key(store):
