@@ -50,7 +50,7 @@ def test_solve_and_serve_work_in_a_folder_with_modules_named_like_ours(install, 
         with httpx.Client(base_url=url, timeout=300, trust_env=False) as api:
             job = api.post("/jobs?wait=240", content=FIRST.read_bytes()).json()
             assert job["result"]["objective"]["profit"] == 240, service.log
-            for path in ("/", "/static/js/main.js", "/docs", "/examples/first"):
+            for path in ("/", "/static/js/main.js", "/docs", "/examples/orders.csv"):
                 api.get(path).raise_for_status()
 
 
