@@ -3,5 +3,8 @@ globalThis.SwaggerUIBundle({
   url: "openapi.json",
   dom_id: "#swagger-ui",
   deepLinking: true,
+  // So that a reader meets POST /jobs first.
+  tagsSorter: (first, second) => (second === "Jobs") - (first === "Jobs"),
+  operationsSorter: "alpha",
   validatorUrl: null,
 });

@@ -3,18 +3,26 @@
 import { h } from "../ui/dom.js";
 import { select } from "../ui/fields.js";
 import { badge } from "../ui/notice.js";
-import { count, fieldName } from "../ui/words.js";
+import { count, fieldName, number } from "../ui/words.js";
 import { inPageWords } from "./wording.js";
 
 const ROLES = {
   orders: "Orders",
+  details: "More about the orders",
   setups: "Changeovers",
   shifts: "Shifts",
-  details: "More about the orders",
   ignored: "Not used",
 };
+const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeZone: "UTC" });
 
-export function columnsCard(table, reading, onMap) {
+/** A card for each table, the orders first. */
+export function columnCards(reading, onMap) {
+  const rank = (table) => Object.keys(ROLES).indexOf(table.role);
+  return (reading.tables ?? []).toSorted((first, second) => rank(first) - rank(second))
+    .map((table) => columnsCard(table, reading, onMap));
+}
+
+function columnsCard(table, reading, onMap) {
   const canCorrect = ["orders", "details"].includes(table.role);
   const skipped = table.skipped_rows.map(({ row, reason }) => `${row} (${reason})`);
   const heading = h(
@@ -34,7 +42,11 @@ export function columnsCard(table, reading, onMap) {
     reading.errors?.some((error) =>
       error.file === table.file && error.sheet === table.sheet && error.column === column.column
     );
-  const samples = (values) => values.filter((value) => value !== null).map(asText).join("  ·  ");
+  const unit = reading.request?.time?.unit;
+  // The request counts lateness in its own unit, which need not be the column's.
+  const readAs = (column) =>
+    inPageWords(column.read_as, reading.fields) +
+    (column.field === "tardiness_weight" && unit ? `, shown per ${unit}` : "");
   const row = (column) =>
     h(
       isFaulty(column) ? "tr.faulty" : column.field ? "tr" : "tr.ignored",
@@ -45,7 +57,7 @@ export function columnsCard(table, reading, onMap) {
         " ",
         isFaulty(column) && badge("danger", "Has errors"),
       ),
-      h("td", samples(column.samples)),
+      h("td", samples(column.samples, String)),
       h(
         "td",
         !canCorrect
@@ -59,7 +71,7 @@ export function columnsCard(table, reading, onMap) {
       h(
         "td",
         column.field &&
-          [samples(column.values), h("p.hint", inPageWords(column.read_as, reading.fields))],
+          [samples(column.values, understood), h("p.hint", readAs(column))],
       ),
     );
   const titles = ["Column", "In the file", "Means", "Read as"].map((title) =>
@@ -78,6 +90,20 @@ export function columnsCard(table, reading, onMap) {
   );
 }
 
-function asText(value) {
-  return typeof value === "object" ? JSON.stringify(value) : String(value);
+function samples(values, write) {
+  return h(
+    "div.samples",
+    values.filter((value) => value !== null).map((value) => h("span", write(value))),
+  );
+}
+
+/** With its month named, a date shows whether it was read the right way round. */
+function understood(value) {
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (typeof value === "number") return number(value);
+  if (Array.isArray(value)) return value.map(understood).join(", ");
+  if (typeof value === "object") return JSON.stringify(value);
+  const [, day, time] = value.match(/^(\d{4}-\d\d-\d\d)(?:T(.+))?$/) ?? [];
+  if (Number.isNaN(Date.parse(day))) return value;
+  return [DAY.format(Date.parse(day)), time?.replace(/^(\d\d:\d\d):00/, "$1")].join(" ");
 }

@@ -8,7 +8,7 @@ import { icon } from "../ui/icons.js";
 import { notice, shortList, waiting } from "../ui/notice.js";
 import { guarded, problemNotice } from "../ui/problem.js";
 import { count, timeSpan } from "../ui/words.js";
-import { columnsCard } from "./columns.js";
+import { columnCards } from "./columns.js";
 import { optionsCard } from "./options.js";
 import { freshSettings, importForm, keepSettings, settingsFor } from "./settings.js";
 import { inPageWords } from "./wording.js";
@@ -179,13 +179,14 @@ export function review(place, { chooseFiles, signal }) {
     fill(
       tables,
       hasOptions && optionsCard(reading, settings, correct),
-      reading.tables?.map((table) => columnsCard(table, reading, map)),
+      columnCards(reading, map),
     );
     if (focused) tables.querySelector(`[name="${CSS.escape(focused)}"]`)?.focus();
 
     launch.hidden = false;
     plan.disabled = !request;
-    if (!isNamed) name.value = request?.name ?? files[0].name.replace(/\.\w+$/, "");
+    const ordersFile = reading.tables?.find((table) => table.role === "orders")?.file;
+    if (!isNamed) name.value = request?.name ?? (ordersFile ?? files[0].name).replace(/\.\w+$/, "");
     if (isLimitChosen) return;
     const seconds = request?.options?.time_limit_seconds ?? DEFAULT_TIME_LIMIT;
     const offered = [...new Set([...TIME_LIMITS, seconds])].toSorted((a, b) => a - b);

@@ -18,7 +18,7 @@ export const OPTION_LABELS = {
 
 /** `fields` are those that the reading lists. */
 export function inPageWords(message, fields = []) {
-  return message.replace(/, as in \{.*\}/, "").replace(/`(\w+)`/g, (written, name) => {
+  return message.replace(/, as in \{.*\}| \(`\w+`\)/g, "").replace(/`(\w+)`/g, (written, name) => {
     if (name === "mapping") return "the table below";
     if (Object.hasOwn(OPTION_LABELS, name)) return `“${OPTION_LABELS[name]}”`;
     return fields.some((field) => field.name === name) ? fieldName(name).toLowerCase() : written;
