@@ -4,7 +4,7 @@ from solver.check.rules import broken_rules
 from solver.contract import Moment, Order
 from solver.contract.questions import Change, Explanation, ExplanationResult, Placement, Range
 from solver.planning.control import Control
-from solver.planning.inquiry import Finding, Inquiry, alone
+from solver.planning.inquiry import Effort, Finding, Inquiry, alone
 from solver.questions.sentences import explanation_sentence, misfit_sentence
 from solver.questions.variants import moneyless, ruled_out, with_each_order
 
@@ -22,7 +22,7 @@ def explain(job: Explanation, control: Control = _UNATTENDED) -> ExplanationResu
         is_clear = inquiry.obstacle(inquiry.shop) is None and not any(
             order.promised for order in job.request.orders
         )
-        forced = inquiry.best(inquiry.variant(), 0.95 if is_clear else 0.6)
+        forced = inquiry.best(inquiry.variant(), Effort(8, 1 if is_clear else 0.6, 1))
         if forced.row is None:
             return _misfit(inquiry, forced)
         figures = inquiry.figures(forced, forced.proven)
@@ -67,7 +67,7 @@ def _misfit(inquiry: Inquiry, forced: Finding) -> ExplanationResult:
 
 def _earliest_end(inquiry: Inquiry) -> Moment | None:
     unbound = inquiry.variant(deadline=None, windows=None, pinned=None)
-    row = inquiry.earliest(unbound, 0.5).row
+    row = inquiry.earliest(unbound, Effort(2, 0.5)).row
     return None if row is None else inquiry.shop.timeline.moment(row.end)
 
 
@@ -100,7 +100,7 @@ def _blockers(inquiry: Inquiry) -> list[str]:
     for count in sorted({0, overlapping, overlapping + 1, overlapping + 2, len(pins)}):
         given_up = {name for _, name in pins[:count]}
         variant = inquiry.variant(with_each_order(moneyless(shop.request), weighed))
-        finding = inquiry.best(variant, 0.5)
+        finding = inquiry.best(variant, Effort(2, 0.5))
         if finding.row is not None:
             kept = {row.order.source.id for row in finding.plan.placements()}
             return [order.id for order in shop.request.orders if order.id in names - kept]

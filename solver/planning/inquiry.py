@@ -3,21 +3,44 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from solver.check import PlanError
 from solver.check.rules import broken_rules, cause
 from solver.check.timing import Placement, place, place_running, tardiness
-from solver.contract import PlanRequest
-from solver.contract.questions import Baseline, Range, sequences_of
+from solver.contract import PlanRequest, PlanResult
+from solver.contract.questions import Baseline, QuestionOptions, Range, sequences_of
+from solver.methods.repair.method import repair
 from solver.model import Shop, build_shop
 from solver.planning.control import Control
+from solver.planning.encode import encode
 from solver.planning.least_change import change_least
 from solver.planning.revision import Revision, money_difference
 from solver.planning.solve import solve
+from solver.planning.starts import start_from_sequences
 from solver.questions.variants import moneyless
 
 #: What a search leaves of its time for undoing needless changes.
 _TIDYING_SHARE = 0.15
+#: Up to so many orders the search proves its plan at once, and needs no better start.
+_FEW_ORDERS = 12
+#: Up to so many orders it finds plans of the same profit in a second, whatever its seed.
+_SEARCH_CONVERGES = 50
+#: Beyond so many orders, a single sweep takes too long.
+_MOST_TO_SWEEP = 600
+_USUAL_ORDERS = 200
+_USUAL_SECONDS = QuestionOptions().time_limit_seconds
+
+
+class Effort(NamedTuple):
+    """What one of a question's solves may take. Shares are of the time that is left."""
+
+    #: For the usual orders and seconds. They are counted, so that a busy machine gives the same.
+    sweeps: int
+    #: Where the search gives the plan.
+    search_share: float
+    #: Where it only gives the bound.
+    bound_share: float = 0
 
 
 @dataclass(frozen=True)
@@ -42,6 +65,8 @@ class Inquiry:
         allowed = control.time_left
         seconds = request.options.time_limit_seconds if allowed is None else allowed
         self._deadline = time.monotonic() + seconds
+        self._seconds = seconds
+        self._is_hurried = seconds <= _USUAL_SECONDS
         self._control = control
         self.baseline = baseline
         self.shop = build_shop(request)
@@ -56,27 +81,80 @@ class Inquiry:
         return request.model_copy(update={"orders": orders})
 
     def best(
-        self, variant: PlanRequest, share: float, start: Mapping[str, Sequence[str]] | None = None
+        self, variant: PlanRequest, effort: Effort, start: Mapping[str, Sequence[str]] | None = None
     ) -> Finding:
-        """Return the most profitable plan found in that share of the time that is left."""
-        began = time.monotonic()
-        seconds = share * max(self._deadline - began, 0)
-        control = replace(
-            self._control,
-            time_left=(1 - _TIDYING_SHARE) * seconds,
-            start_from=self.baseline.sequences() if start is None else start,
+        """Return the most profitable plan found, from `start` or else from the standing plan."""
+        start = self.baseline.sequences() if start is None else start
+        count = len(variant.orders)
+        if _FEW_ORDERS < count <= _MOST_TO_SWEEP:
+            swept = self._swept(variant, effort, start)
+            row, start = self._row_in(swept), swept.named_sequences()
+            if row is not None and count > _SEARCH_CONVERGES and self._is_hurried:
+                return self._bounded(Finding(swept, row, None, False), effort.bound_share)
+        return self._searched(variant, effort.search_share, start)
+
+    def earliest(self, variant: PlanRequest, effort: Effort) -> Finding:
+        """Return the plan found in which the order ends first, whatever that costs."""
+        timeline = self.shop.timeline
+        urgent = {"due": timeline.moment(0), "tardiness_weight": timeline.ticks_per_unit}
+        return self.best(self.variant(moneyless(variant), **urgent), effort)
+
+    def _swept(
+        self, variant: PlanRequest, effort: Effort, start: Mapping[str, Sequence[str]]
+    ) -> Revision:
+        encoding = encode(variant)
+        shop, should_stop = encoding.shop, self._control.should_stop
+        scale = self._seconds / _USUAL_SECONDS * min(_USUAL_ORDERS / len(shop.orders), 1)
+        sequences = repair(
+            encoding.problem,
+            start_from_sequences(shop, start),
+            self.order.number,
+            max(round(effort.sweeps * scale), 1),
+            lambda: time.monotonic() >= self._deadline or bool(should_stop and should_stop()),
         )
-        found = solve(variant, control)
-        plan = Revision(build_shop(variant), sequences_of(found.schedule), self.baseline)
-        change_least(plan, max(began + seconds, time.monotonic() + _TIDYING_SHARE * seconds))
+        ids = ([variant.orders[number].id for number in sequence] for sequence in sequences)
+        named = dict(zip(shop.machine_ids, ids, strict=True))
+        plan = Revision(shop, named, self.baseline)
+        if any(broken_rules(shop, row) for row in plan.placements()):
+            raise PlanError("A sweep's plan breaks a rule")
+        return plan
+
+    def _bounded(self, finding: Finding, share: float) -> Finding:
+        """Let the search bound `finding`, and replace it only by a plan that is proven best.
+
+        In a second, the search's luck on a large plan is worth more than many an order. Taking
+        its plan would give the same question another price each time.
+        """
+        if not share:
+            return finding
+        plan = finding.plan
+        found = self._solve(plan.shop.request, share * self._time_left(), plan.named_sequences())
+        if found.stop_reason == "optimal":
+            return self._finding(plan.shop, found, self._deadline)
+        return replace(finding, bound=found.upper_bound)
+
+    def _searched(
+        self, variant: PlanRequest, share: float, start: Mapping[str, Sequence[str]]
+    ) -> Finding:
+        began, seconds = time.monotonic(), share * self._time_left()
+        found = self._solve(variant, (1 - _TIDYING_SHARE) * seconds, start)
+        tidy_by = max(began + seconds, time.monotonic() + _TIDYING_SHARE * seconds)
+        return self._finding(build_shop(variant), found, tidy_by)
+
+    def _solve(
+        self, variant: PlanRequest, seconds: float, start: Mapping[str, Sequence[str]]
+    ) -> PlanResult:
+        return solve(variant, replace(self._control, time_left=seconds, start_from=start))
+
+    def _finding(self, shop: Shop, found: PlanResult, tidy_by: float) -> Finding:
+        plan = Revision(shop, sequences_of(found.schedule), self.baseline)
+        change_least(plan, tidy_by)
         row = self._row_in(plan)
         proven = found.stop_reason == "optimal" or (row is None and found.proven_infeasible)
         return Finding(plan, row, plan.profit() if proven else found.upper_bound, proven)
 
-    def earliest(self, variant: PlanRequest, share: float) -> Finding:
-        """Return the plan found in which the order ends first, whatever that costs."""
-        urgent = {"due": variant.time.now, "tardiness_weight": self.shop.timeline.ticks_per_unit}
-        return self.best(self.variant(moneyless(variant), **urgent), share)
+    def _time_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0)
 
     def figures(self, finding: Finding, proven: bool) -> dict[str, Any]:
         """Return the fields that explanations and quoted options have in common."""

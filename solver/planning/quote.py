@@ -11,7 +11,7 @@ from solver.contract.questions import (
 )
 from solver.model import FOREVER
 from solver.planning.control import Control
-from solver.planning.inquiry import Finding, Inquiry
+from solver.planning.inquiry import Effort, Finding, Inquiry
 from solver.questions.promises import harmless_deadline
 from solver.questions.sentences import (
     harmful_sentence,
@@ -28,7 +28,9 @@ def quote(job: Quote, control: Control = _UNATTENDED) -> QuoteResult:
     """Return the ways to add the request's last order to the job's plan."""
     name = job.request.orders[-1].id
     inquiry = Inquiry(job.request, job.baseline, name, control)
-    answers = [_by_asked_date(job, inquiry), _earliest_harmless(job, inquiry)]
+    # The asked date comes last, since its bound can use whatever time is left.
+    harmless = _earliest_harmless(job, inquiry)
+    answers = [_by_asked_date(job, inquiry), harmless]
     options = [answer for answer in answers if isinstance(answer, QuoteOption)]
     unavailable = [answer for answer in answers if isinstance(answer, UnavailableOption)]
     message = quote_sentence(name, options, unavailable)
@@ -38,7 +40,7 @@ def quote(job: Quote, control: Control = _UNATTENDED) -> QuoteResult:
 def _by_asked_date(job: Quote, inquiry: Inquiry) -> QuoteOption | UnavailableOption:
     order, timeline = inquiry.order.source, inquiry.shop.timeline
     deadline = order.due if order.deadline is None else order.deadline
-    found = inquiry.best(inquiry.variant(deadline=deadline), 0.55)
+    found = inquiry.best(inquiry.variant(deadline=deadline), Effort(5, 1, 1))
     if found.row is not None:
         return _option("asked_date", job, inquiry, found, found.proven)
     asked = _asked_date(inquiry)
@@ -60,12 +62,12 @@ def _earliest_harmless(job: Quote, inquiry: Inquiry) -> QuoteOption | Unavailabl
 
     request = with_each_order(job.request, protected)
     undated = inquiry.variant(request, due=None, tardiness_weight=0, deadline=None)
-    first = inquiry.earliest(undated, 0.5)
+    first = inquiry.earliest(undated, Effort(3, 0.25))
     if first.row is None:
         message = harmful_sentence(inquiry.order.source.id, first.proven)
         return UnavailableOption(kind="earliest_harmless", proven=first.proven, message=message)
     by_then = inquiry.variant(undated, deadline=shop.timeline.moment(first.row.end))
-    found = inquiry.best(by_then, 0.9, first.plan.named_sequences())
+    found = inquiry.best(by_then, Effort(2, 0.3, 0.05), first.plan.named_sequences())
     return _option("earliest_harmless", job, inquiry, found, first.proven and found.proven)
 
 
