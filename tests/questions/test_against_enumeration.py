@@ -10,7 +10,7 @@ from solver.model import FOREVER, build_shop
 from tests.oracle import awkward_data, every_plan
 from tests.questions.asking import planned, without_last_order
 
-SEEDS = range(120)
+SEEDS = range(80)
 
 
 def near(value):

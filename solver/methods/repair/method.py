@@ -29,7 +29,7 @@ def repair(
     sweeps: int,
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Sequences:
-    """Return the best plan found near `start`. It lacks the required order `wanted` if none has it."""
+    """Return the best plan found near `start`, with the required order `wanted` if one has it."""
     plan = new_schedule(problem, start)
     durations = problem.tasks["duration"][:, :-1]
     if not durations[:, wanted].any():

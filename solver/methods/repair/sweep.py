@@ -1,11 +1,11 @@
 """One pass along a plan, which finds the best of very many plans that resemble it.
 
 At each stop a partial plan may take the stop's order, skip it, or first run one or two *guests*:
-rejected orders, orders that it skipped, or orders of later stops. So one pass can drop, add and move
-orders in many places at once, also between machines.
+rejected orders, orders that it skipped, or orders of later stops. So one pass can drop, add and
+move orders in many places at once, also between machines.
 
 Partial plans compete for cells. Some cells go by how far the plan lags behind the route, and hold
-the plan that is surest to earn most. Others go by hopes: that skipped orders find a later place, and
+the plan that is sure to earn most. Others go by hopes: that skipped orders find a later place, and
 that the time which early orders leave free is of use.
 """
 
