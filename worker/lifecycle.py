@@ -4,6 +4,7 @@ What a worker does names its attempt's ticket, and changes nothing once that tic
 """
 
 import json
+from collections.abc import Callable
 from typing import cast
 
 from redis.client import Pipeline
@@ -37,15 +38,12 @@ def checkpoint(
 ) -> bool:
     """Save the solving time used so far and, if given, a better plan."""
 
-    def edit(pipe: Pipeline, record: JobRecord) -> bool:
-        if record.ticket != ticket:
-            return False
+    def change(pipe: Pipeline, record: JobRecord) -> None:
         record.spent_seconds = spent
         if result is not None:
             pipe.hset(keys.job(job_id), "result", result)
-        return True
 
-    return store.update(job_id, edit, visible=result is not None) is not None
+    return _fenced(store, job_id, ticket, change, visible=result is not None)
 
 
 def finish(
@@ -53,9 +51,7 @@ def finish(
 ) -> bool:
     """End the job with its result, or with an error."""
 
-    def edit(pipe: Pipeline, record: JobRecord) -> bool:
-        if record.ticket != ticket:
-            return False
+    def change(pipe: Pipeline, record: JobRecord) -> None:
         record.spent_seconds = spent
         if isinstance(outcome, JobError):
             record.error = outcome
@@ -63,9 +59,8 @@ def finish(
         else:
             pipe.hset(keys.job(job_id), "result", outcome)
             _make_final(store, pipe, record, "succeeded")
-        return True
 
-    return store.update(job_id, edit) is not None
+    return _fenced(store, job_id, ticket, change)
 
 
 def requeue(store: JobStore, job_id: str, ticket: str, *, handed_back: bool = False) -> bool:
@@ -74,9 +69,7 @@ def requeue(store: JobStore, job_id: str, ticket: str, *, handed_back: bool = Fa
     An attempt that was not handed back in good order counts against the job.
     """
 
-    def edit(pipe: Pipeline, record: JobRecord) -> bool:
-        if record.ticket != ticket:
-            return False
+    def change(pipe: Pipeline, record: JobRecord) -> None:
         lost = record.status == "running" and not handed_back
         record.lost_attempts += lost
         if record.stop_requested:
@@ -93,9 +86,8 @@ def requeue(store: JobStore, job_id: str, ticket: str, *, handed_back: bool = Fa
             metrics.count(pipe, "retries", cause)
             store.queues.issue(pipe, record, at_front=True)
             record.status = "queued"
-        return True
 
-    return store.update(job_id, edit) is not None
+    return _fenced(store, job_id, ticket, change)
 
 
 def stop(store: JobStore, job_id: str) -> None:
@@ -110,6 +102,25 @@ def stop(store: JobStore, job_id: str) -> None:
         return True
 
     store.update(job_id, edit)
+
+
+def _fenced(
+    store: JobStore,
+    job_id: str,
+    ticket: str,
+    change: Callable[[Pipeline, JobRecord], None],
+    *,
+    visible: bool = True,
+) -> bool:
+    """Make a change only if `ticket` is still the job's own, and say whether it was."""
+
+    def edit(pipe: Pipeline, record: JobRecord) -> bool:
+        if record.ticket != ticket:
+            return False
+        change(pipe, record)
+        return True
+
+    return store.update(job_id, edit, visible=visible) is not None
 
 
 def _end_stopped(store: JobStore, pipe: Pipeline, record: JobRecord) -> None:
