@@ -10,13 +10,33 @@ import re
 from solver.contract import FieldError, InvalidRequestError, PlanRequest, parse_data
 
 _ROW_FIELDS = ("release", "processing_time", "due", "deadline", "revenue", "tardiness_weight")
-_NUMBER_ROW = re.compile(r'"?0[-+\d.,;"\seE]*')
+#: The dummy order that starts each row of order data.
+_FIRST_VALUE = re.compile(r'\s*"?0(?:[.,]0+(?=[";\t ]))?"?\s*[,;\t ]')
+_MOST_TITLES = 10
 
 
 def looks_like_cesaret(text: str) -> bool:
-    """Whether the text begins, as no table with a header does, with rows of numbers from 0."""
-    lines = [line.strip() for line in text[:100_000].splitlines() if line.strip(" \t,;")]
-    return len(lines) > 2 and all(_NUMBER_ROW.fullmatch(line) for line in lines[:1])
+    """Whether the text has rows that start with 0, and no header above them."""
+    lines = [line for line in text[:1_000_000].splitlines() if line.strip(" \t,;")]
+    start = _first_data_line(lines[:_MOST_TITLES])
+    data = lines[start : start + 3]
+    return (
+        len(data) == 3
+        and all(map(_FIRST_VALUE.match, data))
+        and all(_count_values(title) < _count_values(data[0]) for title in lines[:start])
+    )
+
+
+def _first_data_line(lines: list[str]) -> int:
+    return next((index for index, line in enumerate(lines) if _FIRST_VALUE.match(line)), 0)
+
+
+def _count_values(line: str) -> int:
+    return len(line.strip(",; \t").split(_separator_of(line)))
+
+
+def _separator_of(line: str) -> str | None:
+    return next((mark for mark in ";\t," if mark in line), None)
 
 
 def read_cesaret(text: str) -> PlanRequest:
@@ -40,9 +60,11 @@ def read_cesaret(text: str) -> PlanRequest:
 
 
 def _read_rows(text: str) -> list[list[float]]:
-    separator = next((mark for mark in ";\t," if mark in text), None)
+    lines = text.removeprefix("\ufeff").splitlines()
+    start = _first_data_line(lines)
+    separator = _separator_of(lines[start]) if lines else None
     rows: list[list[float]] = []
-    for number, line in enumerate(text.removeprefix("\ufeff").splitlines(), start=1):
+    for number, line in enumerate(lines[start:], start=start + 1):
         if not (line := line.strip().rstrip(",; \t")):
             continue
         cells = line.split(separator)

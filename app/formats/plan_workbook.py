@@ -170,6 +170,8 @@ class _Book:
     def __init__(self) -> None:
         self._file = io.BytesIO()
         self._workbook = Workbook(self._file, {"in_memory": True})
+        # Left alone, the time of writing would make two files of one plan differ.
+        self._workbook.set_properties({"created": datetime(1980, 1, 1)})
         self._formats: dict[object, Any] = {}
         # Excel keeps the last for itself.
         self._names = {"summary", "rejected", "history"}

@@ -2,6 +2,7 @@ import pytest
 
 from app.formats.cesaret import read_cesaret
 from solver.contract import InvalidRequestError
+from tests.formats.files import read
 
 INSTANCE = """\
 0,1,4,0
@@ -46,3 +47,14 @@ def test_dummies_are_dropped_and_the_first_matrix_row_is_initial(line_end):
 def test_a_damaged_file_is_refused_with_its_cause(text, cause):
     with pytest.raises(InvalidRequestError, match=cause):
         read_cesaret(text)
+
+
+@pytest.mark.parametrize(
+    "text", [INSTANCE, "Instance 1\n\n" + INSTANCE, INSTANCE.replace(",", ";").replace(".", ",")]
+)
+def test_an_import_recognises_the_format(text):
+    assert read(text).request == read_cesaret(INSTANCE)
+
+
+def test_a_table_whose_rows_start_with_0_is_still_a_table():
+    assert read("release,id,processing_time,revenue\n0,1,1,1\n0,2,1,1\n0,3,1,1").format == "tables"

@@ -13,8 +13,8 @@ from lxml.etree import _Element as Element
 from app.formats.findings import Findings, Place, ReadingError, quoted
 from app.formats.sources.guards import refuse_doctype
 from app.formats.sources.sheet import Cell, CellBudget, Row, Sheet, clean
-from app.formats.tables.headers import recognise
-from app.formats.tables.vocabulary import ORDER_FIELDS
+from app.formats.tables.headers import key_of, recognise
+from app.formats.tables.vocabulary import ORDER_FIELDS, Kind
 from app.formats.values.durations import UNIT_WORDS, read_seconds
 from app.formats.values.numbers import NumberReader, currency_of
 
@@ -31,7 +31,7 @@ _WITHDRAWALS = ("Cancel", "Get")
 _Values = dict[str, Cell]
 
 
-def read_b2mml(name: str, text: str, budget: CellBudget, findings: Findings) -> Sheet:
+def read_b2mml(file: str, text: str, budget: CellBudget, findings: Findings) -> Sheet:
     """Return a row for each request, and for each machine that its segments name."""
     text = text.lstrip()
     if re.match(r"(<!doctype html|<html|<table)", text[:20], re.IGNORECASE):
@@ -43,13 +43,19 @@ def read_b2mml(name: str, text: str, budget: CellBudget, findings: Findings) -> 
         try:
             found += ((line, values) for values in _operations(request))
         except ReadingError as error:
-            findings.fault(Place(name, row=line, is_markup=True), error)
-    headers = list(dict.fromkeys(["ID", *(header for _, values in found for header in values)]))
+            findings.fault(Place(file, row=line, is_markup=True), error)
+    # `Revenue` here and `revenue` there are one column.
+    headers: dict[str, str] = {}
+    names = dict.fromkeys(["ID", *(name for _, values in found for name in values)])
+    spelling = {name: headers.setdefault(key_of(name), name) for name in names}
     if len(headers) > _MOST_COLUMNS:
         raise ReadingError(f"The message has more than {_MOST_COLUMNS} different parameters.")
     budget.spend(len(headers) * len(found), rows=len(found))
-    rows = [Row(line, [values.get(header) for header in headers]) for line, values in found]
-    return Sheet(name, rows=[Row(0, [*headers]), *rows], role="orders", is_markup=True)
+    rows = [Row(0, [*headers.values()])]
+    for line, values in found:
+        cells = {spelling[name]: cell for name, cell in values.items()}
+        rows.append(Row(line, [cells.get(header) for header in headers.values()]))
+    return Sheet(file, rows=rows, role="orders", is_markup=True)
 
 
 def _chunks(text: str) -> Iterator[str]:
@@ -76,6 +82,8 @@ def _requests(text: str, budget: CellBudget) -> Iterator[Element]:
                 assert isinstance(element, Element)
                 element.tag = tag = str(element.tag).rpartition("}")[2].rpartition(":")[2]
                 has_schedule = has_schedule or tag in _SCHEDULES
+                if tag == "ActionExpression" and element.get("actionCode") == "Delete":
+                    raise ReadingError("The message deletes a schedule, and asks for no work.")
                 if tag in _REQUESTS:
                     yield element
                     element.clear()
@@ -89,7 +97,12 @@ def _requests(text: str, budget: CellBudget) -> Iterator[Element]:
 
 
 def _text(element: Element, path: str) -> str | None:
-    return clean(element.findtext(path) or "")
+    """Return the text at `path`, several times faster than `findtext` does."""
+    for tag in path.split("/"):
+        if (child := next(element.iterchildren(tag), None)) is None:
+            return None
+        element = child
+    return clean(element.text or "")
 
 
 def _operations(request: Element) -> list[_Values]:
@@ -106,11 +119,27 @@ def _operations(request: Element) -> list[_Values]:
     timed = [step for step in segments if "Duration" in step] or segments or [{}]
     for step in timed:
         by_machine.setdefault(step.get("EquipmentID") or step.get("machines"), []).append(step)
-    # Money belongs to the order, on whichever of its segments it is written.
-    shared = {
-        n: c for step in reversed(segments) for n, c in step.items() if n not in _OF_ONE_STEP
-    } | _filled(shared)
+    shared = _of_whole_order(segments) | _filled(shared)
     return [shared | _merged(steps) for steps in by_machine.values()]
+
+
+def _of_whole_order(steps: list[_Values]) -> _Values:
+    """Money belongs to the order, on whichever of its segments it is written."""
+    values: _Values = {}
+    for step in steps:
+        for name, cell in step.items():
+            if name in _OF_ONE_STEP or values.setdefault(name, cell) == cell:
+                continue
+            if _kind_of(name) in ("money", "rate"):
+                raise ReadingError(
+                    f"The request's segments differ in {quoted(name)}. Give it once."
+                )
+    return values
+
+
+def _kind_of(parameter: str) -> Kind | None:
+    found = recognise(parameter, "orders")
+    return ORDER_FIELDS[found.field].kind if found else None
 
 
 def _filled(values: _Values) -> _Values:
@@ -120,10 +149,9 @@ def _filled(values: _Values) -> _Values:
 def _steps(segment: Element, inherited: _Values) -> Iterator[_Values]:
     """Yield the segments that carry the work. A parent's duration covers its children's."""
     own = inherited | _filled(_segment_values(segment))
+    passed_on = {name: cell for name, cell in own.items() if name != "Duration"}
     children = [
-        step
-        for child in segment.iterchildren(*_SEGMENTS)
-        for step in _steps(child, {n: c for n, c in own.items() if n != "Duration"})
+        step for child in segment.iterchildren(*_SEGMENTS) for step in _steps(child, passed_on)
     ]
     if not children:
         yield own
@@ -138,15 +166,15 @@ def _steps(segment: Element, inherited: _Values) -> Iterator[_Values]:
 
 
 def _segment_values(segment: Element) -> _Values:
-    equipment = [
-        name
-        for each in segment.iterfind("EquipmentRequirement/EquipmentID")
-        if (name := clean(each.text or ""))
-    ]
-    if len(segment.findall("EquipmentRequirement[EquipmentID]")) > 1 and len(set(equipment)) > 1:
-        # Further requirements are tools and the like, which are needed besides and not instead.
-        first = segment.find("EquipmentRequirement[EquipmentID]")
-        equipment = equipment[: len(first.findall("EquipmentID")) if first is not None else 1]
+    # Further requirements are tools and the like, which are needed besides and not instead.
+    ids = next(
+        filter(
+            None,
+            (each.findall("EquipmentID") for each in segment.iterchildren("EquipmentRequirement")),
+        ),
+        [],
+    )
+    equipment = [name for each in ids if (name := clean(each.text or ""))]
     values: _Values = {
         **{
             name: _text(segment, name)
@@ -172,12 +200,11 @@ def _parameter_value(name: str, parameter: Element) -> str | None:
     value, unit = _text(parameter, "Value/ValueString"), _text(parameter, "Value/UnitOfMeasure")
     if value is None or unit is None:
         return value
-    found = recognise(name, "orders")
-    if found and found.field == "tardiness_weight" and unit.lower() in UNIT_WORDS:
+    if _kind_of(name) == "rate" and unit.lower() in UNIT_WORDS:
         return f"{value}/{unit}"
     is_understood = unit.lower() in UNIT_WORDS or currency_of(unit.partition("/")[0])
     # An unknown unit of money or time then fails the cell, and is not dropped.
-    matters = found and ORDER_FIELDS[found.field].kind in ("money", "rate", "duration")
+    matters = _kind_of(name) in ("money", "rate", "duration")
     return f"{value} {unit}" if is_understood or matters else value
 
 

@@ -13,7 +13,10 @@ MAX_CELLS = 5_000_000
 MAX_ROWS = 250_000
 MAX_COLUMNS = 16_384
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c\u00ad"))
+_INVISIBLE: dict[int, str] = dict.fromkeys(
+    map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c\xad"), ""
+)
+_INVISIBLE |= dict.fromkeys(map(ord, "\xa0\u202f"), " ")
 #: Two ways to keep a spreadsheet from taking text for a number or a formula: ="007" and '007.
 _GUARDED = re.compile(r"""="([^"]*)"|'([-+=@\d].*)""", re.DOTALL)
 

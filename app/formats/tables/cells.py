@@ -64,6 +64,9 @@ class CellReader:
             raise ReadingError(cell.cause)
         if cell is None or (self._kind not in _CAN_BE_WORDS and words.means_nothing(cell)):
             return None
+        # Odoo exports an empty date as False.
+        if self._kind == "instant" and str(cell).lower() == "false":
+            return None
         return self._read(cell)
 
     def describe(self) -> str:

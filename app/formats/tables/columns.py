@@ -136,7 +136,9 @@ class TableReader:
             return self._context.options.decimal
         texts = self._texts([column.index])
         marks = marks_shown(texts) or self._marks
-        if not marks and self._table.sheet.separator == "," and not any("," in t for t in texts):
+        # Three decimals are usual in hours, and commas as separators suggest decimal points.
+        is_pointed = self._table.sheet.separator == "," and not any("," in text for text in texts)
+        if not marks and is_pointed and kind not in ("money", "cost", "quantity"):
             return "point"
         return next(iter(marks)) if len(marks) == 1 else None
 

@@ -8,6 +8,7 @@ from app.formats.report import Role
 from app.formats.sources.sheet import Cell, Row, Sheet
 from app.formats.tables.headers import is_only_hints, key_of, recognise
 from app.formats.tables.mapping import HeaderMapping
+from app.formats.tables.names import loosely
 from app.formats.tables.table import Column, Table
 from app.formats.values.numbers import is_number
 from app.formats.values.words import folded
@@ -40,15 +41,17 @@ def lay_out(sheet: Sheet, mapping: HeaderMapping, options: ImportOptions) -> Tab
     # The first of equals wins, so that the order of `_roles_of` counts.
     size, index, role = max(found, key=lambda each: each[:2], default=(0, 0, None))
     if forced in (None, "setups") and size < 3 and role != "setups":
-        grid = next((index for index in range(len(rows)) if _is_grid(sheet, index)), None)
-        if grid is not None:
-            return _table(sheet, "setups", grid, is_grid=True)
+        for top in range(len(rows)):
+            if (side := _side_of_grid(sheet, top)) is not None:
+                grid = _table(sheet, "setups", top, is_grid=True)
+                grid.columns.sort(key=lambda column: column.index != side)
+                return grid
     if role is not None and (size > 1 or forced is None):
         return _table(sheet, role, -index)
     widths = [len(row.filled()) for row in rows]
     widest = next(index for index, width in enumerate(widths) if width >= 0.7 * max(widths))
     role = forced or _role_by_name(sheet) or "ignored"
-    is_grid = role == "setups" and _has_numbers_only(sheet.rows[widest + 1 :][:1])
+    is_grid = role == "setups" and _has_named_figures(sheet.rows[widest + 1 :][:1])
     return _table(sheet, role, widest, is_grid)
 
 
@@ -92,24 +95,33 @@ def _roles_of(row: Row, mapping: HeaderMapping, forced: Role | None) -> dict[Rol
     return next(({role: fields[role]} for role, fit in fits.items() if fit), {})
 
 
-def _is_grid(sheet: Sheet, index: int) -> bool:
-    below = sheet.rows[index + 1 :]
-    if not below:
-        return False
-    side = next(place for place, cell in enumerate(below[0].cells) if cell is not None)
-    across = {folded(str(cell)) for cell in sheet.rows[index].cells[side + 1 :] if cell is not None}
-    down = {folded(str(row.at(side))) for row in below[: 2 * len(across) + 2]}
-    return len(across) > 1 and len(across & down) > max(len(across), len(down) - 2) / 2
+def _side_of_grid(sheet: Sheet, index: int) -> int | None:
+    """Return the column that repeats the names of this row, if the row heads a grid."""
+    across = {loosely(str(cell)) for cell in sheet.rows[index].filled()}
+    below = sheet.rows[index + 1 : index + 3 + 2 * len(across)]
+    if len(across) < 2 or not below:
+        return None
+    middle = below[len(below) // 2].cells
+    first = next(at for at, cell in enumerate(middle) if cell is not None)
+    last = max(at for at, cell in enumerate(middle) if cell is not None)
+    # Figures on the right may well equal the numbers of orders.
+    for side in [first] if is_number(middle[last]) else [first, last]:
+        down = {loosely(str(row.at(side))) for row in below}
+        shared = len(across & down - {loosely(str(sheet.rows[index].at(side)))})
+        if shared > max(len(across) - 1, len(down) - 2, 2) / 2:
+            return side
+    return None
 
 
-def _has_numbers_only(rows: list[Row]) -> bool:
-    return any(row.filled()[2:] and all(map(is_number, row.filled()[1:])) for row in rows)
+def _has_named_figures(rows: list[Row]) -> bool:
+    figures = [[is_number(cell) for cell in row.filled()] for row in rows]
+    return any(len(are) > 2 and not are[0] and all(are[1:]) for are in figures)
 
 
 def _table(sheet: Sheet, role: Role, index: int, is_grid: bool = False) -> Table:
     header, rows = sheet.rows[index], sheet.rows[index + 1 :]
     names = [" ".join(str(cell).split()) if cell is not None else "" for cell in header.cells]
-    if rows and not is_grid and _holds_units(rows[0]):
+    if rows and _holds_units(rows[0]):
         units = rows.pop(0)
         names = [
             f"{name} ({units.at(at)})" if units.at(at) else name for at, name in enumerate(names)

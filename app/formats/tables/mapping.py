@@ -8,7 +8,13 @@ from app.formats.findings import Findings, Place, ReadingError, listed, quoted
 from app.formats.report import Role
 from app.formats.tables.headers import Hints, Recognition, hints_of, key_of, recognise
 from app.formats.tables.table import Column, Table
-from app.formats.tables.vocabulary import FIELDS_OF, ODOO_HEADERS, ODOO_SIGNS, ORDER_FIELDS
+from app.formats.tables.vocabulary import (
+    DOUBTFUL_HEADERS,
+    FIELDS_OF,
+    ODOO_HEADERS,
+    ODOO_SIGNS,
+    ORDER_FIELDS,
+)
 
 _MAPPED, _DIALECT = -2, -1
 _ODOO = {key_of(header): field for header, field in ODOO_HEADERS.items()}
@@ -98,7 +104,8 @@ class HeaderMapping:
             close = difflib.get_close_matches(key_of(stem)[:50], missing, n=1, cutoff=0.85)
             known = recognise(stem, table.role)
             field = missing[close[0]] if close else known and known.field
-            if field and field not in table.fields:
+            field = field or DOUBTFUL_HEADERS.get(key_of(stem))
+            if field in missing.values():
                 message = f"The column was ignored. If it means `{field}`, say so in `mapping`."
                 self._findings.warn(table.place(None, column), message)
 

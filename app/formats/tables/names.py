@@ -22,7 +22,7 @@ def match_names(
     matches = {name: name for name in names}
     for name in matches:
         alike = spellings.get(loosely(name), [])
-        if name not in exact and len(alike) == 1 and alike[0] not in matches:
+        if name not in exact and len(alike) == 1:
             matches[name] = alike[0]
     if respelt := [f"{name} as {match}" for name, match in matches.items() if name != match]:
         findings.warn(place, f"Names were matched with those of the orders: {listed(respelt)}.")

@@ -24,7 +24,7 @@ _TOTAL_WORDS = (
     r"totaal|somme|suma|summa|razem|celkem|итого|合计|合計|average|count"
 )
 _TOTAL = re.compile(rf"({_TOTAL_WORDS})( ?[:( ].{{0,40}})?|.{{1,40}} (total|ergebnis)|\*+")
-_RULE = re.compile(r"[-=_+ ]{3,}")
+_RULE = re.compile(r"[-=_+ ]{3,}|```\w*")
 _OPERATION_FIELDS = {"machine", "processing_time", "unit_processing_time", "time_unit"}
 _ORDER_ONLY_FIELDS = ORDER_FIELDS.keys() - _OPERATION_FIELDS - {"status", "done_quantity", "meta"}
 
@@ -33,13 +33,13 @@ def drop_clutter(table: Table, findings: Findings) -> None:
     """Leave out totals, notes and repeated headers, and refuse rows that have slipped."""
     if table.sheet.is_markup:
         return
-    last_full = max((row.number for row in table.rows if len(row.filled()) > 1), default=0)
+    last_full = next((row.number for row in reversed(table.rows) if len(row.filled()) > 1), 0)
     titles = [title.filled() for title in table.titles]
-    key = table.column("id")
+    key, header = table.column("id"), table.header.filled()
     kept: list[Row] = []
     for row in table.rows:
         filled = row.filled()
-        if filled == table.header.filled() or filled in titles:
+        if filled == header or filled in titles:
             table.skip(row, "repeats the header")
         elif all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in filled):
             table.skip(row, "a rule")
@@ -56,18 +56,19 @@ def drop_clutter(table: Table, findings: Findings) -> None:
 
 
 def _is_labelled_total(row: Row, filled: list[Cell], key: Column | None) -> bool:
-    label = filled[0]
-    if not isinstance(label, str) or not _TOTAL.fullmatch(folded(label)):
-        return False
     # An order for the customer Total has an id as well.
-    if key and row.at(key.index) not in (None, label):
+    name = row.at(key.index) if key else None
+    texts = filled if name is None and key else [name if key else filled[0]]
+    label = next((t for t in texts if isinstance(t, str) and _TOTAL.fullmatch(folded(t))), None)
+    if label is None:
         return False
     return all(
-        is_number(cell)
+        cell is label
+        or is_number(cell)
         or means_nothing(cell)
         or isinstance(cell, Unreadable)
         or (names_its_unit(cell) and str(cell)[0].isdigit() and "-" not in str(cell))
-        for cell in filled[1:]
+        for cell in filled
     )
 
 

@@ -1,35 +1,19 @@
-"""Changeover tables: a grid, or a row for each pair."""
+"""From the entries of changeover tables to the setups of a request."""
 
-import re
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from app.formats.findings import Place, ReadingError, listed, quoted
-from app.formats.sources.sheet import Cell
-from app.formats.tables.columns import FAULTY, Context, TableReader
-from app.formats.tables.headers import hints_of, unit_named_in
-from app.formats.tables.layout import caption
+from app.formats.tables.changeovers import entries_of
+from app.formats.tables.columns import Context
 from app.formats.tables.names import match_names
 from app.formats.tables.table import Table
-from app.formats.values.words import folded, read_name
 from solver.contract import ANY_FAMILY
 
 _ANY_OTHER = {ANY_FAMILY, "any", "all", "other", "others", "default"}
 _FIRST = {"initial", "start", "(initial)", "(start)"}
-_TRANSPOSED = re.compile(r"(to|nach)\W+(from|von)\b")
-_COSTS = re.compile(r"cost|kosten")
 
 #: The time and the cost between two families.
 _Pairs = dict[tuple[str, str], dict[str, float]]
-
-
-class _Entry(NamedTuple):
-    before: str
-    after: str
-    #: `time` or `cost`.
-    part: str
-    value: float
-    place: Place
 
 
 class Changeovers(NamedTuple):
@@ -42,18 +26,18 @@ def read_setups(tables: list[Table], orders: list[dict[str, Any]], context: Cont
     families = dict.fromkeys(filter(None, (each.get("family", each.get("id")) for each in orders)))
     pairs: _Pairs = {}
     for table in tables:
-        entries = list((_grid_entries if table.is_grid else _row_entries)(table, context))
+        entries = entries_of(table, context)
         labels = dict.fromkeys(name for entry in entries for name in entry[:2])
         names = match_names(labels, families, table.place(), context.findings)
         names |= {
             n: ANY_FAMILY for n in names if n.lower() in _ANY_OTHER and names[n] not in families
         }
-        for before, after, part, value, place in entries:
+        for before, after, part, value, row, column in entries:
             if pairs.setdefault((names[before], names[after]), {}).setdefault(part, value) != value:
                 message = (
                     f"From {quoted(before)} to {quoted(after)} is given twice, and differently."
                 )
-                context.findings.fault(place, message)
+                context.findings.fault(table.place(row, column), message)
     if not pairs:
         return Changeovers({})
     first = next(
@@ -127,72 +111,3 @@ def _check_coverage(
         context.findings.warn(
             place, f"These changeovers are not given, and take no time: {listed(gaps)}."
         )
-
-
-def _row_entries(table: Table, context: Context) -> Iterator[_Entry]:
-    findings = context.findings
-    if not ({"from", "to"} <= table.fields and table.fields & {"time", "cost"}):
-        message = (
-            "Changeovers need the columns `from`, `to` and `time`, or else a grid with the "
-            "families down the side and across the top. "
-            f"The headers are: {listed(column.header for column in table.columns)}."
-        )
-        findings.fault(table.place(), ReadingError(message, "mapping"))
-        return
-    records = TableReader(table, context).records()
-    if len({record.get("machine") for record in records}) > 1:
-        message = "Changeovers hold for all machines alike, so rows that differ are refused."
-        findings.warn(table.place(None, table.column("machine")), message)
-    for row, record in zip(table.rows, records, strict=True):
-        needed = ["from", "to", *(["time"] if "cost" not in record else [])]
-        if empty := [name for name in needed if name not in record]:
-            findings.fault(table.place(row, table.column(empty[0])), f"`{empty[0]}` is empty.")
-        elif FAULTY not in record.values():
-            for part in ("time", "cost"):
-                if part in record:
-                    place = table.place(row, table.column(part))
-                    yield _Entry(record["from"], record["to"], part, record[part], place)
-
-
-def _grid_entries(table: Table, context: Context) -> Iterator[_Entry]:
-    side, *body = table.columns
-    title = f"{caption(table)} {side.header}"
-    is_cost = _COSTS.search(folded(side.header or title)) or (
-        _COSTS.search(folded(title)) and not unit_named_in(title)
-    )
-    part = "cost" if is_cost else "time"
-    hints = hints_of(side.header)._replace(
-        unit=unit_named_in(side.header) or unit_named_in(caption(table))
-    )
-    is_transposed = bool(_TRANSPOSED.match(folded(side.header)))
-    side.field = "to" if is_transposed else "from"
-    for column in body:
-        column.field, column.hints = part, hints
-    for row in table.rows:
-        for column in body:
-            if folded(str(row.at(side.index))) == folded(column.header) and _is_crossed_out(
-                row.at(column.index)
-            ):
-                row.cells[column.index] = None
-    reader = TableReader(table, context)
-    down = reader.values(side)
-    for row, name in zip(table.rows, down, strict=True):
-        if name is None:
-            context.findings.fault(table.place(row, side), "The row names no family.")
-    for column in body:
-        place = table.place(table.header, column)
-        try:
-            if (label := table.header.at(column.index)) is None:
-                raise ReadingError("The column names no family.")
-            across = read_name(label)
-        except ReadingError as error:
-            context.findings.fault(place, error)
-            continue
-        for row, name, value in zip(table.rows, down, reader.values(column), strict=True):
-            if isinstance(name, str) and value is not None and value is not FAULTY:
-                before, after = (across, name) if is_transposed else (name, across)
-                yield _Entry(before, after, part, value, table.place(row, column))
-
-
-def _is_crossed_out(cell: Cell) -> bool:
-    return cell in ("x", "X", "/", "\\")

@@ -83,7 +83,8 @@ def _entries(table: Table, context: Context) -> list[_Entry]:
             start = context.instant(record["available_from"], place)
             entries.append((machine, "available_from", start, place))
         try:
-            if record.keys() & {"start", "end", "date", "days"}:
+            is_bare = record.keys() <= {"machine", "kind"} and "start" in table.fields
+            if is_bare or record.keys() & {"start", "end", "date", "days"}:
                 entries.append((machine, *_span(record, is_closed, place, context), place))
         except ReadingError as error:
             context.findings.fault(place, error)

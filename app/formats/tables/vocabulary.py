@@ -136,8 +136,7 @@ ORDER_FIELDS = {
     "meta": Meaning(
         "note",
         "Kept with the order, under its header",
-        "customer, customer name, kunde, description, material description, item name, note, "
-        "notes, comment, priority",
+        "customer, customer name, kunde",
     ),
 }
 SETUP_FIELDS = {
@@ -176,6 +175,14 @@ FIELDS_OF: dict[Role, dict[str, Meaning]] = {
     "setups": SETUP_FIELDS,
     "shifts": SHIFT_FIELDS,
     "ignored": {},
+}
+
+#: Headers that often mean this field, but too often something else to be taken for it.
+DOUBTFUL_HEADERS = {
+    **dict.fromkeys(("weight", "penalty"), "tardiness_weight"),
+    **dict.fromkeys(("start", "startdate", "ready"), "release"),
+    **dict.fromkeys(("enddate", "finishdate", "requesteddate", "termin"), "due"),
+    **dict.fromkeys(("price", "value", "amount", "profit", "margin"), "revenue"),
 }
 
 #: Headers whose unit the ERP fixes. ERPNext's export labels drop the "in mins".
