@@ -1,6 +1,6 @@
 """Time and memory of importing a table, and how they grow with its rows.
 
-python -m benchmarks.imports [--rows 2000 20000 200000]
+python -m benchmarks.imports [--rows 5000 20000 50000]
 
 Each import runs in a process of its own, from the file's bytes to the answer's JSON.
 """
@@ -100,7 +100,7 @@ def _measure(path: Path, count: int) -> tuple[float, float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, nargs="+", default=[2_000, 20_000, 200_000])
+    parser.add_argument("--rows", type=int, nargs="+", default=[5_000, 20_000, 50_000])
     counts = parser.parse_args().rows
     print("| File | Rows | Wall s | CPU s | Peak MB |\n|---|---|---|---|---|")
     processes = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)

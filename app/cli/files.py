@@ -11,6 +11,7 @@ from app.formats.findings import ReadingError
 from app.formats.flags import add_import_flags, import_paths
 from app.formats.report import Report, UnreadableFilesError
 from app.settings import Settings, load_settings
+from app.terminal.escaping import harmless
 from solver.contract import InvalidRequestError
 
 
@@ -49,8 +50,7 @@ def _import(arguments: argparse.Namespace) -> int:
 
 def _tell(report: Report) -> None:
     for line in _lines(report):
-        # A cell must not be able to send the terminal a command.
-        print("".join(each if each.isprintable() else " " for each in line), file=sys.stderr)
+        print(harmless(line), file=sys.stderr)
 
 
 def _lines(report: Report) -> Iterator[str]:

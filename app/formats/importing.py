@@ -54,7 +54,7 @@ def import_files(
             if not isinstance(opened, Reading):
                 sheets += _with_role(opened, upload)
             elif len(uploads) == 1:
-                return opened
+                return _warned_of_unused(opened, options)
             else:
                 raise ReadingError("This file is a whole request, so no other can be added to it.")
         except ReadingError as error:
@@ -129,6 +129,15 @@ def _with_role(sheets: list[Sheet], upload: Upload) -> list[Sheet]:
     if len(filled) == 1:
         filled[0].role = filled[0].role or upload.role
     return filled
+
+
+def _warned_of_unused(reading: Reading, options: ImportOptions) -> Reading:
+    # The page sends its zone with every file.
+    unused = [name for name, value in options if value and name not in ("zone", "encoding")]
+    if unused:
+        names = ", ".join(f"`{name}`" for name in unused)
+        reading.warnings.append(f"The file is a whole request, so these were not used: {names}.")
+    return reading
 
 
 def _whole(file_format: FileFormat, request: PlanRequest, limits: Limits) -> Reading:

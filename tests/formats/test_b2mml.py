@@ -88,8 +88,9 @@ def test_a_fault_names_its_request_s_line():
         (PRODUCTION.replace("SyncProd", "CancelProd"), "not a B2MML"),
         (PRODUCTION.replace("<b:Sync/>", '<b:ActionExpression actionCode="Delete"/>'), "deletes"),
         ("<a>" * 5_000 + "</a>" * 5_000, "not well-formed"),
+        ("<a>" + "<b/>" * 200_001 + "</a>", "more than 200,000 elements"),
     ],
-    ids=["cut", "other", "cancel", "delete", "deep"],
+    ids=["cut", "other", "cancel", "delete", "deep", "wide"],
 )
 def test_other_xml_is_refused(text, cause):
     assert cause in only_fault(text).message

@@ -21,8 +21,11 @@ RULES = [{"from": "black", "to": "white", "time": 2}, {"from": "white", "to": "b
         "Von;Nach;Rüstzeit (min)\nblack;white;120\nwhite;black;30",
     ],
 )
-def test_changeover_tables_give_the_same_rules(table):
-    assert request_of(table, ORDERS, unit="hour")["setups"] == {"rules": RULES}
+@pytest.mark.parametrize("role", [None, "setups"])
+def test_changeover_tables_give_the_same_rules(table, role):
+    upload = Upload("Day shift, line M.csv", table.encode(), role)
+
+    assert request_of(upload, ORDERS, unit="hour")["setups"] == {"rules": RULES}
 
 
 def test_costs_wildcards_and_a_default():

@@ -196,6 +196,12 @@ def test_odoo_s_deadline_is_a_due_date_and_its_durations_are_minutes():
     assert again.request == reading.request
 
 
+def test_a_deadline_beside_a_due_date_is_not_odoo_s():
+    (order,) = orders_of("id,expected duration,revenue,due,deadline\nA,1,1,5,9")
+
+    assert (order["due"], order["deadline"]) == (5, 9)
+
+
 def test_odoo_s_field_names():
     table = (
         "id,name,product_id,date_deadline,duration_expected\n__export__.9,MO/1,Table,2027-03-19,30"
@@ -273,6 +279,7 @@ def test_a_json_request_is_left_as_it_is():
     text = '{"orders": [{"id": "A", "processing_time": 2, "revenue": 10}]}'
 
     assert request_of(text.encode("utf-16"), **BERLIN).keys() == {"orders"}
+    assert "`unit`" in warnings_of(text, unit="hour")
     assert "whole request" in only_fault(text, CLEAN).message
     assert only_fault(Upload("a.json", b'{"orders": [{"id": 1, "revenue": 1}]}')).path == (
         "a.json, orders[0].processing_time"

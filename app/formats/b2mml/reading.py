@@ -24,6 +24,8 @@ _SEGMENTS = ("SegmentRequirement", "SegmentRequirementChild")
 _OF_ONE_STEP = ("Duration", "EquipmentID", "machines", "EarliestStartTime", "LatestEndTime")
 _CHUNK = 2**16
 _MOST_COLUMNS = 300
+#: In one request, or between two. They are in memory together.
+_MOST_ELEMENTS = 200_000
 #: Verbs of messages that do not ask for work.
 _WITHDRAWALS = ("Cancel", "Get")
 
@@ -50,7 +52,7 @@ def read_b2mml(file: str, text: str, budget: CellBudget, findings: Findings) -> 
     spelling = {name: headers.setdefault(key_of(name), name) for name in names}
     if len(headers) > _MOST_COLUMNS:
         raise ReadingError(f"The message has more than {_MOST_COLUMNS} different parameters.")
-    budget.spend(len(headers) * len(found), rows=len(found))
+    budget.spend(len(headers) * len(found), rows=0)
     rows = [Row(0, [*headers.values()])]
     for line, values in found:
         cells = {spelling[name]: cell for name, cell in values.items()}
@@ -74,6 +76,7 @@ def _requests(text: str, budget: CellBudget) -> Iterator[Element]:
         remove_blank_text=True,
     )
     has_schedule = False
+    held = 0
     try:
         for chunk in _chunks(text):
             budget.spend(chunk.count("<") // 2, rows=0)
@@ -84,9 +87,13 @@ def _requests(text: str, budget: CellBudget) -> Iterator[Element]:
                 has_schedule = has_schedule or tag in _SCHEDULES
                 if tag == "ActionExpression" and element.get("actionCode") == "Delete":
                     raise ReadingError("The message deletes a schedule, and asks for no work.")
+                if (held := held + 1) > _MOST_ELEMENTS:
+                    raise ReadingError(f"A request has more than {_MOST_ELEMENTS:,} elements.")
                 if tag in _REQUESTS:
+                    budget.spend(0)
                     yield element
                     element.clear()
+                    held = 0
         root = str(parser.close().tag)
     except etree.XMLSyntaxError as error:
         raise ReadingError(f"The XML is not well-formed: {error.msg}.") from None

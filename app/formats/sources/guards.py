@@ -9,6 +9,7 @@ from app.formats.findings import ReadingError
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_MEMBERS = 2_000
+MAX_ELEMENTS = 5_000_000
 #: Real sheets pack to a tenth or so. Small parts may pack as well as they like.
 MAX_PACKING_RATIO = 100
 _SMALL_BYTES = 4 * 2**20
@@ -55,13 +56,16 @@ def check_archive(archive: zipfile.ZipFile) -> None:
         raise ReadingError(
             f"The archive unpacks to {unpacked:,} bytes, past the limit of {limit:,} for its size."
         )
+    elements = 0
     for member in members:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ReadingError("The archive is packed in a way that workbooks are not.")
         if _may_be_xml(next(_chunks(archive, member), b"")):
             refuse_doctype(_chunks(archive, member))
-        for _ in _chunks(archive, member):
-            pass
+        for chunk in _chunks(archive, member):
+            elements += chunk.count(b"<") - chunk.count(b"</")
+            if elements > MAX_ELEMENTS:
+                raise ReadingError(f"The workbook has more than {MAX_ELEMENTS:,} XML elements.")
 
 
 def _may_be_xml(start: bytes) -> bool:

@@ -148,7 +148,7 @@ class _Assembly:
     def _time(self) -> dict[str, Any]:
         context = self._context
         options, scale = context.options, context.scale
-        now = context.read_option("now", "instant", options.now, Hints())
+        now = context.read_option("now", "instant", options.now, Hints()) if options.now else None
         settings = {
             "unit": scale.unit,
             "zone": options.zone if scale.is_dated else None,

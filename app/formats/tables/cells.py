@@ -138,8 +138,9 @@ class CellReader:
     def _date(self, cell: Cell) -> date:
         text = str(cell)
         if not re.fullmatch(r"-?\d+([.,]\d+)?", text):
-            self.has_ordered_dates = self.has_ordered_dates or None not in dates.readings(text)
-            return dates.read_date(text, self._orders)
+            found = dates.readings(text)
+            self.has_ordered_dates = self.has_ordered_dates or None not in found
+            return dates.choose_reading(text, found, self._orders)
         if len(text) < 30 and (moment := dates.date_of_number(float(text.replace(",", ".")))):
             return moment
         raise ReadingError(f"{quoted(cell)} is a number, but the other instants are dates.")

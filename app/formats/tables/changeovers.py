@@ -15,6 +15,7 @@ from app.formats.values.words import folded, read_name
 
 _TRANSPOSED = re.compile(r"(to|nach)\W+(from|von)\b")
 _COSTS = re.compile(r"cost|kosten")
+_MOST_NAMES = 1_000
 _CROSSES = ("x", "X", "/", "\\")
 
 
@@ -58,6 +59,10 @@ def _row_entries(table: Table, context: Context) -> Iterator[Entry]:
 
 
 def _grid_entries(table: Table, context: Context) -> Iterator[Entry]:
+    if len(table.rows) * len(table.columns) > (_MOST_NAMES + 1) ** 2:
+        message = f"The grid has more than {_MOST_NAMES:,} names a side. Give the request as JSON."
+        context.findings.fault(table.place(), message)
+        return
     side, body = _label_grid(table)
     reader = TableReader(table, context)
     down = reader.values(side)
@@ -82,7 +87,7 @@ def _label_grid(table: Table) -> tuple[Column, list[Column]]:
     """Give the columns their fields. Return the one with the names, and those with figures."""
     side, *others = table.columns
     corner, title = side.header, caption(table)
-    unit = unit_named_in(corner) or unit_named_in(title)
+    unit = hints_of(corner).unit or unit_named_in(corner) or unit_named_in(title)
     hints = hints_of(corner)._replace(unit=unit)
     # `Changeover times and costs (min)` is a grid of times.
     is_cost = _COSTS.search(folded(f"{corner} {title}")) and not unit

@@ -15,6 +15,7 @@ from solver.contract import TimeUnit
 _LONGEST = 120
 _BRACKETS = re.compile(r"[(\[].*[)\]]")
 _FILLERS = {"in", "per", "pro", "je", "optional", "required", "net", "total", "local"}
+_EVERYDAY_WORDS = {"day", "tag", "jour", "second", "std"}
 _FACTORS = {"k": 1e3, "thousand": 1e3, "thousands": 1e3, "000": 1e3, "1000": 1e3, "tsd": 1e3}
 _FACTORS |= {"teur": 1e3, "keur": 1e3, "kusd": 1e3, "mio": 1e6, "million": 1e6, "millions": 1e6}
 _FACTORS |= {"cent": 0.01, "cents": 0.01, "ct": 0.01}
@@ -112,8 +113,11 @@ def hints_of(header: str) -> Hints:
 
 def unit_named_in(text: str) -> TimeUnit | None:
     """Return the one unit that a title such as `Minutes to change over` names."""
-    units = {UNIT_WORDS[word] for word in _words(text) if word in UNIT_WORDS and len(word) > 2}
-    return units.pop() if len(units) == 1 else hints_of(text).unit
+    # Outside brackets, `Line M`, `Day shift` and `Second press` name no unit.
+    plain = [word for word in _words(text) if word[2:] and word not in _EVERYDAY_WORDS]
+    words = [*plain, *_words(" ".join(_BRACKETS.findall(text)))]
+    units = {UNIT_WORDS[word] for word in words if word in UNIT_WORDS}
+    return units.pop() if len(units) == 1 else None
 
 
 def is_only_hints(text: str) -> bool:

@@ -19,7 +19,7 @@ _SEARCHED_CELLS = 300
 _WORK = {"processing_time", "unit_processing_time"}
 _MONEY = {"revenue", "unit_revenue"}
 _NAMES: dict[Role, str] = {
-    "setups": r"set.?up|change.?over|rust",
+    "setups": r"set.?up|change.?over|\brust",
     "shifts": r"shift|schicht|calendar|downtime|holiday|maintenance",
 }
 
@@ -40,7 +40,7 @@ def lay_out(sheet: Sheet, mapping: HeaderMapping, options: ImportOptions) -> Tab
     ]
     # The first of equals wins, so that the order of `_roles_of` counts.
     size, index, role = max(found, key=lambda each: each[:2], default=(0, 0, None))
-    if forced in (None, "setups") and size < 3 and role != "setups":
+    if forced in (None, "setups") and size < 3:
         for top in range(len(rows)):
             if (side := _side_of_grid(sheet, top)) is not None:
                 grid = _table(sheet, "setups", top, is_grid=True)
@@ -50,9 +50,7 @@ def lay_out(sheet: Sheet, mapping: HeaderMapping, options: ImportOptions) -> Tab
         return _table(sheet, role, -index)
     widths = [len(row.filled()) for row in rows]
     widest = next(index for index, width in enumerate(widths) if width >= 0.7 * max(widths))
-    role = forced or _role_by_name(sheet) or "ignored"
-    is_grid = role == "setups" and _has_named_figures(sheet.rows[widest + 1 :][:1])
-    return _table(sheet, role, widest, is_grid)
+    return _table(sheet, forced or _role_by_name(sheet) or "ignored", widest)
 
 
 def is_named(sheet: Sheet, name: str) -> bool:
@@ -111,11 +109,6 @@ def _side_of_grid(sheet: Sheet, index: int) -> int | None:
         if shared > max(len(across) - 1, len(down) - 2, 2) / 2:
             return side
     return None
-
-
-def _has_named_figures(rows: list[Row]) -> bool:
-    figures = [[is_number(cell) for cell in row.filled()] for row in rows]
-    return any(len(are) > 2 and not are[0] and all(are[1:]) for are in figures)
 
 
 def _table(sheet: Sheet, role: Role, index: int, is_grid: bool = False) -> Table:

@@ -44,8 +44,9 @@ class HeaderMapping:
 
     def apply(self, table: Table) -> None:
         """Set the field and the hints of each column."""
-        is_odoo = FIELDS_OF[table.role] is ORDER_FIELDS and any(
-            key_of(column.header) in _ODOO_SIGNS for column in table.columns
+        keys = {key_of(column.header) for column in table.columns}
+        is_odoo = FIELDS_OF[table.role] is ORDER_FIELDS and bool(
+            keys & _ODOO_SIGNS and not keys & {"due", "duedate", "processingtime"}
         )
         claims: dict[str, list[tuple[int, Column]]] = {}
         for column in table.columns:
@@ -91,6 +92,11 @@ class HeaderMapping:
                 column.hints = _overlaid(column.hints, hints_of(meaning))
                 return Recognition(found.field, _MAPPED)
         if is_odoo and key in _ODOO:
+            if key == "deadline":
+                message = (
+                    "It was read as `due`, since Odoo's deadline may be missed. See `mapping`."
+                )
+                self._findings.warn(table.place(None, column), message)
             return Recognition(_ODOO[key], _DIALECT)
         return recognise(column.header, table.role)
 

@@ -33,7 +33,7 @@ class Meaning(NamedTuple):
 
 
 _MACHINE = (
-    "machine id, work center, work centre, workcenter id, workstation, resource, line, equipment, "
+    "machine id, work center, work centre, workcenter id, workstation, resource, equipment, "
     "production line, equipment id, maschine, arbeitsplatz"
 )
 _TIME_UNIT = Meaning("unit", "The unit of the row's time", "unit of time, duration unit")
@@ -154,7 +154,7 @@ SETUP_FIELDS = {
     "machine": Meaning("name", "Refused if there are several", _MACHINE),
 }
 SHIFT_FIELDS = {
-    "machine": Meaning("name", "Empty for all machines", _MACHINE),
+    "machine": Meaning("name", "Empty for all machines", f"{_MACHINE}, line"),
     "days": Meaning("weekdays", "Of a weekly shift", "day, weekdays, weekday, tage, wochentag"),
     "date": Meaning("instant", "Of a single shift", "datum"),
     "start": Meaning(
@@ -183,6 +183,7 @@ DOUBTFUL_HEADERS = {
     **dict.fromkeys(("start", "startdate", "ready"), "release"),
     **dict.fromkeys(("enddate", "finishdate", "requesteddate", "termin"), "due"),
     **dict.fromkeys(("price", "value", "amount", "profit", "margin"), "revenue"),
+    "line": "machine",
 }
 
 #: Headers whose unit the ERP fixes. ERPNext's export labels drop the "in mins".

@@ -32,6 +32,7 @@ _DATE_AND_TIME = re.compile(
     r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?|\d{8}(T\d{4}.*)?")
+_CLOCK_ONWARDS = re.compile(r"[ T]\d\d?:\d\d.*")
 _FILLERS = {"st", "nd", "rd", "th", "of", "the", "at", "um", "de", "er", "年", "月", "日"}
 _LONGEST = 60
 
@@ -138,18 +139,18 @@ def orders_that_fit(texts: Iterable[str]) -> list[DateOrder]:
     """Return the orders of day and month in which the most of these texts are dates."""
     fits: Counter[DateOrder] = Counter()
     all_dotted = True
-    for text in texts:
+    days = Counter(_CLOCK_ONWARDS.sub("", text[:_LONGEST]) for text in texts)
+    for text, count in days.items():
         if orders := [order for order in readings(text) if order]:
-            fits.update(orders)
+            fits.update(dict.fromkeys(orders, count))
             all_dotted = all_dotted and bool(re.search(r"\d\. ?\d\d?\. ?\d", text))
     best = [order for order in ORDER_NAMES if fits[order] == max(fits.values(), default=0)]
     # Where dates are written with dots, the month never comes first.
     return ["dmy"] if fits and all_dotted and "dmy" in best else best
 
 
-def read_date(text: str, orders: list[DateOrder]) -> date:
-    """Return a date or a datetime, provided that all of `orders` agree on it."""
-    found = readings(text)
+def choose_reading(text: str, found: dict[DateOrder | None, date], orders: list[DateOrder]) -> date:
+    """Return one of the text's `readings`, provided that all of `orders` agree on it."""
     if None in found:
         return found[None]
     if not found:

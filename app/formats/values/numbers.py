@@ -20,6 +20,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _SAME_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'")
+_SAME_DIGITS = str.maketrans("23456789", "1" * 8)
 # Groups of two before the last are the Indian way.
 _WHOLE = r"\d*|[1-9]\d{{0,2}}(?:[{0}' ]\d{{3}})+|[1-9]\d?(?:[{0}]\d\d)+[{0}]\d{{3}}"
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {
@@ -76,7 +77,9 @@ def spell_out(text: str) -> Amount | None:
 
 def marks_shown(texts: Iterable[str]) -> set[DecimalMark]:
     """Return the decimal marks that some of these texts cannot be read without."""
-    amounts = (spell_out(text) for text in texts if "," in text or "." in text)
+    # Which digits they are makes no difference, so few shapes stand for many texts.
+    shapes = {text.translate(_SAME_DIGITS) for text in texts if "," in text or "." in text}
+    amounts = map(spell_out, shapes)
     return {mark for each in amounts if each and len(each.values) == 1 for mark in each.values}
 
 

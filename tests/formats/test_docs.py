@@ -1,0 +1,80 @@
+"""docs/files.md says what imports and exports do."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from app.formats.options import ImportOptions
+from app.formats.plan_csv import COLUMNS
+from app.formats.tables.headers import recognise
+from app.formats.tables.vocabulary import ORDER_FIELDS
+from benchmarks.harness import SPARROW_OAS
+from tests.formats.files import BERLIN, ROOT, one_column, orders_of, request_of
+
+PAGE = (ROOT / "docs/files.md").read_text("utf-8")
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
+
+
+def rows_under(heading):
+    section = PAGE.partition(f"# {heading}\n")[2].partition("\n#")[0]
+    rows = [line.strip("|").split("|") for line in section.splitlines() if line.startswith("|")]
+    return {first.strip(" `"): [cell.strip() for cell in rest] for first, *rest in rows[2:]}
+
+
+def test_the_commands_run(idle_service, tmp_path):
+    tables = Path(shutil.copytree(ROOT / "examples/tables", tmp_path / "examples/tables"))
+    programs = f"{Path(SPARROW_OAS).parent}{os.pathsep}{os.environ['PATH']}"
+
+    for script in blocks("sh"):
+        subprocess.run(
+            ["sh", "-ec", script],
+            cwd=tmp_path,
+            env=os.environ | {"URL": idle_service.url, "PATH": programs},
+            check=True,
+        )
+
+    request = json.loads((tables / "request.json").read_text())
+    reading = json.loads((tables / "reading.json").read_text())
+    assert (reading["request"]["setups"], reading["warnings"]) == (request["setups"], [])
+    assert len((tables / "plan.csv").read_text().splitlines()) == 1 + len(request["orders"])
+    assert all(f"| `{member}` |" in PAGE for member in reading)
+
+
+def test_the_tables_are_read():
+    orders = "id,family,processing_time,revenue\nA,white,1,1\nB,black,1,1"
+    grid, pairs, shifts = (request_of(orders, table, **BERLIN) for table in blocks("csv"))
+
+    assert grid["setups"]["rules"][0]["time"] == pairs["setups"]["rules"][0]["time"] == 1.5
+    assert len(shifts["machines"][0]["downtime"]) == 2
+
+
+def test_options_fields_and_columns_are_those_listed():
+    assert rows_under("Options").keys() == ImportOptions.model_fields.keys()
+    assert rows_under("Orders").keys() == ORDER_FIELDS.keys()
+    assert [name for name in COLUMNS if f"`{name}`" not in PAGE] == []
+
+
+def test_the_listed_headers_give_their_field_in_the_listed_order():
+    for field, (headers, _) in rows_under("Orders").items():
+        found = [recognise(header, "orders") for header in headers.split(", ") if header]
+        assert all(each and each.field == field for each in found), field
+        assert found == sorted(found), field
+
+
+def test_the_listed_spellings_are_read():
+    spellings = rows_under("Spellings")
+    for kind, field in {
+        "Numbers": "revenue",
+        "Durations": "processing_time",
+        "Dates": "due",
+    }.items():
+        cells = re.findall("`(.*?)`", spellings[kind][0])
+        for cell in cells:
+            assert field in orders_of(one_column(field, cell), **BERLIN)[0]
+        assert cells
