@@ -1,5 +1,6 @@
 """Runs the solver in the foreground, with progress on a terminal and Ctrl-C as the stop button."""
 
+import gc
 import signal
 import sys
 import threading
@@ -51,6 +52,8 @@ def _load_kernels() -> None:
     # The compiler calls back into Python, where a KeyboardInterrupt would be swallowed.
     with _on_ctrl_c(signal.SIG_DFL):
         warm_up(lambda message: print(message, file=sys.stderr))
+    # Each full collection, and the one at exit, would otherwise walk all that numba has loaded.
+    gc.freeze()
 
 
 def _interrupt(signum: int, frame: FrameType | None) -> None:
