@@ -1,7 +1,7 @@
 """Lowers the bound, and looks for better plans where the bound says that they must be."""
 
-import itertools
-from collections.abc import Generator, Iterator
+import itertools, time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from solver.kernels.schedule import new_schedule
 from solver.methods.auto.annealer import SLICE, K
 from solver.methods.auto.board import Board, Findings
 from solver.methods.bounds.beam import Beam, most_nodes
-from solver.methods.bounds.descent import Descent, Relaxation, dilation, volume
+from solver.methods.bounds.descent import Descent
 from solver.methods.bounds.guide import Guide, closing_order, path_guide, plain_guide
 from solver.methods.bounds.limits import Limits, limits_of
 from solver.methods.bounds.paths import Paths, quantum_for
@@ -44,43 +44,42 @@ class Prover:
             self._problem = self._problem._replace(tasks=tasks)
             self._limits = limits_of(self._problem)
         problem, limits = self._problem, self._limits
-        time_prices = TimePrices(problem, limits)
+        time_prices = TimePrices(problem, limits, orders // 4 if quantum else min(2 * orders, 200))
         time_prices.evaluate(time_prices.lowest)
         best_gains = time_prices.surplus.copy()
         if orders <= _FEW_ORDERS:
             yield from self._beam(plain_guide(problem, limits, best_gains), 50_000)
-        descent = volume(time_prices, time_prices.uniform(), self._score)
-        prices = yield from self._descend(time_prices, descent, 60 if quantum else 2_000)
+        values = np.abs(problem.tasks["value"][0, :-1]) + np.abs(best_gains)
+        money = float(values.mean()) or float(problem.tasks["weight"].max()) or 1.0
+        descent = Descent(time_prices, time_prices.uniform(), money)
+        yield from self._descend(descent, (5 if quantum else 20) * len(time_prices.lowest) + 20)
         if quantum:
-            time_prices.evaluate(prices)
-            yield from self._use_paths(Paths(problem, limits, quantum), time_prices.surplus)
-            yield from self._descend(time_prices, descent, 2_000)
+            time_prices.evaluate(descent.best_prices)
+            yield from self._use_paths(Paths(problem, limits, quantum), time_prices.surplus, money)
         elif orders <= _SOME_ORDERS:
             yield from self._beam(plain_guide(problem, limits, best_gains), 2_000_000)
 
-    def _use_paths(self, paths: Paths, prices: Floats) -> Iterator[int]:
+    def _use_paths(self, paths: Paths, prices: Floats, money: float) -> Iterator[int]:
         orders = len(prices)
-        descent = volume(paths, prices, self._score)
-        nodes, evaluations = 100 * orders, orders + 20
+        descent = Descent(paths, prices, money * K("REACH", 0.03))
+        nodes, aversion = 100 * orders, K("AV", 0.3)
         while True:
-            prices = yield from self._descend(paths, descent, evaluations, prices)
-            guide = path_guide(self._problem, self._limits, paths, prices)
+            for _ in range(int(K("EV", 0.7) * orders) + 10):
+                gap = min(descent.bound, self.findings.bound) - self._score()
+                paths.aversion = aversion * min(gap / orders, money / 20)
+                yield from self._descend(descent, 1)
+            aversion *= K("DEC", 0.6)
+            guide = path_guide(self._problem, self._limits, paths, descent.prices)
             yield from self._beam(guide, nodes)
+            if K("LOG", 0): print("   ", nodes, "%.2f %.2f board %.2f beam %.2f" % (descent.bound, self.findings.bound, self._board.score, self._found), "%.2f" % time.thread_time())
             if nodes == most_nodes(orders):
                 return
-            nodes = min(4 * nodes, most_nodes(orders))
+            nodes = min(int(K("NG", 2.5) * nodes), most_nodes(orders))
 
-    def _descend(
-        self,
-        relaxation: Relaxation,
-        descent: Descent,
-        evaluations: int,
-        prices: Floats | None = None,
-    ) -> Generator[int, None, Floats]:
-        for bound, prices in itertools.islice(descent, evaluations):
-            self.findings.bound = min(self.findings.bound, bound)
-            yield relaxation.work
-        return prices
+    def _descend(self, descent: Descent, evaluations: int) -> Iterator[int]:
+        for _ in itertools.islice(descent.steps, evaluations):
+            self.findings.bound = min(self.findings.bound, descent.bound)
+            yield descent.relaxation.work
 
     def _beam(self, guide: Guide, nodes: int) -> Iterator[int]:
         beam = Beam(self._problem, guide, nodes, self._score(), self._board.margin)

@@ -31,6 +31,7 @@ STOP = (1 << _NAME_BITS) - 1
 _LARGEST = 2.0**51
 _DEAD = -(1 << 62)
 
+_WALKS = 8
 _MOST_ARCS = 400_000
 _MOST_CELLS = 2_500_000
 #: Where no coarser step divides all times, a mean order gets at most this many rows.
@@ -94,6 +95,9 @@ class Paths:
         #: The table's units per unit of money, and the work done, in the last evaluation.
         self.scale = 1.0
         self.work = 0
+        #: Near the best prices, countless paths tie, and the slope of any one says little. So the
+        #: slope is the mean of several that may give up this much money to avoid a repeated visit.
+        self.aversion = 0.0
 
     def evaluate(self, prices: Floats) -> tuple[float, Floats]:
         """Return the bound, and its slope: one less the number of visits to each order."""
@@ -104,10 +108,10 @@ class Paths:
             costs = np.minimum(self._costs * scale, _LARGEST).astype(np.int64)
             arcs["code"] = (costs << _NAME_BITS) + STOP - arcs["order"]
         self.scale = scale
-        slope = np.ones(len(prices))
+        visits, walks = np.zeros(len(prices)), _WALKS if self.aversion else 1
         self.work = _fill_table(self.network, prices, scale) + 8_000
-        _follow_path(self.network, slope)
-        return float(prices.sum() + self.money(self.network.onward[0])), slope
+        _count_visits(self.network, visits, self.aversion * scale * (STOP + 1), walks)
+        return float(prices.sum() + self.money(self.network.onward[0])), 1 - visits / walks
 
     def money(self, values: Integers) -> Floats:
         """Return table values as money."""
@@ -180,14 +184,14 @@ def _fill_gains(problem: Problem, limits: Limits, grid: Grid, gains: Floats) -> 
 
 
 @inline
-def _target(arc: Records, row_start: np.uint64) -> np.uint64:
+def arc_target(arc: Records, row_start: np.uint64) -> np.uint64:
     return max(row_start + np.uint64(arc.step), np.uint64(arc.floor))
 
 
 @inline
 def _value(cells: Records, arc: Records, row_start: np.uint64, order: int) -> int:
     """Return the value of taking `arc` from `order`, named after the order that it leads to."""
-    cell = cells[_target(arc, row_start)]
+    cell = cells[arc_target(arc, row_start)]
     best, second = cell.best, cell.second
     return ((second if best & STOP == order else best) | STOP) - arc.code
 
@@ -237,26 +241,31 @@ def _fill_table(network: Network, prices: Floats, scale: float) -> int:
                 best, _value(cells, network.arcs[machine, orders, start], np.uint64(0), orders)
             )
         network.onward[machine] = best
-    return arcs_read // 3 + 2 * states + len(cells) // 3
+    return arcs_read // 2 + 3 * states + len(cells) // 3
 
 
 @kernel
-def _follow_path(network: Network, slope: Floats) -> None:
-    """Subtract from `slope` the visits of the longest path."""
-    orders = len(slope)
-    for machine in range(len(network.first)):
-        previous, order, row = orders, orders, 0
-        while True:
-            best, target = network.onward[machine + 1] | STOP, 0
-            row_start = np.uint64(row * orders)
-            for index in range(network.degree[machine, order]):
-                arc = network.arcs[machine, order, index]
-                value = _value(network.cells, arc, row_start, order)
-                if value > best and arc.order != previous:
-                    best, target = value, np.int64(_target(arc, row_start))
-            if best & STOP == STOP:
-                break
-            previous, order, row = order, best & STOP, target // orders
-            while network.gains[row, order] == -np.inf:
-                row += 1
-            slope[order] -= 1
+def _count_visits(network: Network, visits: Floats, aversion: float, walks: int) -> None:
+    """Walk nearly longest paths, each of which shuns what was visited more often than its share."""
+    orders = len(visits)
+    for walk in range(walks):
+        for machine in range(len(network.first)):
+            previous, order, row = orders, orders, 0
+            while True:
+                best, chosen, target = float(network.onward[machine + 1] | STOP), STOP, 0
+                row_start = np.uint64(row * orders)
+                for index in range(network.degree[machine, order]):
+                    arc = network.arcs[machine, order, index]
+                    if order < orders and network.ceiling[row + arc.excess] + aversion * walk < best:
+                        break
+                    value = _value(network.cells, arc, row_start, order)
+                    appeal = value - aversion * (visits[arc.order] - walk)
+                    if appeal > best and arc.order != previous and value > _DEAD // 2:
+                        best, chosen = appeal, np.int64(arc.order)
+                        target = np.int64(arc_target(arc, row_start))
+                if chosen == STOP:
+                    break
+                previous, order, row = order, chosen, target // orders
+                while network.gains[row, order] == -np.inf:
+                    row += 1
+                visits[order] += 1

@@ -29,7 +29,8 @@ class Periods(NamedTuple):
 class TimePrices:
     """The relaxation. Its variables are the prices of whole periods."""
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
+    def __init__(self, problem: Problem, limits: Limits, periods: int = 1) -> None:
+        """There are at most about `periods` periods, over all machines."""
         self._problem, self._limits = problem, limits
         possible = limits.possible
         machines, orders = possible.shape
@@ -38,13 +39,13 @@ class TimePrices:
         origin = np.minimum(np.where(possible, limits.first_end - busy, NEVER).min(axis=1), end)
         span = np.maximum(end - origin, 1)
         reach = ((limits.last_end - limits.first_end) / span[:, None])[possible].sum()
-        count = int(np.clip(min(2 * orders / machines, _SLOTS / (2 * reach + 1)), 1, 4_000))
+        count = max(int(min(periods / machines, _SLOTS / (2 * reach + 1))), 1)
         self._periods = Periods(origin, -(-span // count), np.zeros((machines, count + 2)))
         self._shape = (machines, count)
         self.lowest = np.zeros(machines * count)
         #: What each order earned after paying for its time, in the last evaluation.
         self.surplus = np.zeros(orders)
-        self.work = int(2 * reach * count + 12 * possible.sum()) + 8_000
+        self.work = int(2 * reach * count + 12 * possible.sum()) + 8_000 + (machines * count) ** 2 // 2
 
     def uniform(self) -> Floats:
         """Return the best prices if all orders could run at any time, as in a knapsack."""
