@@ -48,29 +48,36 @@ def walk_delay(
 ) -> float:
     """Return the tardiness cost of the order at `position` ending at `end`, and of what follows.
 
-    Infinite if an order would not fit, or as soon as the cost is certain to reach `limit`.
+    Infinite if an order would not fit, or if the cost reaches `limit`.
     """
     tasks, slots, lane = problem.tasks[machine], schedule.slots[machine], schedule.lanes[machine]
-    cost = 0.0
-    while True:
+    asked_position, asked_end = position, end
+    cost, exact = 0.0, True
+    while position <= lane.length:
         slot = slots[np.uint64(position)]
         task = tasks[np.uint64(slot.order)]
         delay = end - slot.end
         if end > task.deadline:
-            return np.inf
+            cost = np.inf
+            break
         if delay >= 0:
-            at_least = cost + delay * slot.late_weight
-            if at_least >= limit:
-                return np.inf
-            if delay <= slot.due_slack:
-                return at_least
+            at_least, exact = cost + delay * slot.late_weight, delay <= slot.due_slack
+            # Scanning backwards, neighbouring positions mostly cause the same delay further on.
+            if not exact and position == lane.walked_position and end >= lane.walked_end:
+                at_least = max(at_least, cost + lane.walked_cost)
+                exact = lane.walked_exactly and end == lane.walked_end
+            if exact or at_least >= limit:
+                cost = at_least
+                break
         cost += slot.gain - gain_at(problem, machine, task, end)
+        exact = True
         lane.work += 1
         position += 1
-        if position > lane.length:
-            return cost
         slot = slots[np.uint64(position)]
         end = finish_time(problem, machine, tasks[np.uint64(slot.order)], end, slot.setup)
+    lane.walked_position, lane.walked_end = asked_position, asked_end
+    lane.walked_cost, lane.walked_exactly = cost, exact
+    return cost if cost < limit else np.inf
 
 
 @inline

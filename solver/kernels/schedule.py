@@ -34,6 +34,11 @@ LANE = record_type(
     overhead=np.int64,  # Setups, and running slower than on another machine.
     idle=np.int64,
     widest_gap=np.int64,  # The most time that can be opened up between two neighbours.
+    # The last delay that was followed through the sequence, and what it costs at least.
+    walked_position=np.int64,
+    walked_end=np.int64,
+    walked_cost=np.float64,
+    walked_exactly=np.bool_,
     work=np.int64,  # Positions visited. A clock that, unlike the real one, replays exactly.
 )
 
@@ -118,7 +123,7 @@ def retime(problem: Problem, schedule: Schedule, machine: int) -> None:
         idle += slot.start - setup - free_at
         previous, free_at = task, end
     lane.length, lane.gain, lane.required, lane.frozen = length, total, required, frozen
-    lane.overhead, lane.idle = overhead, idle
+    lane.overhead, lane.idle, lane.walked_position = overhead, idle, 0
     lane.work += 2 * length + 4
     last = slots[length + 1]
     last.order, last.start, last.end = ends, free_at, free_at

@@ -4,16 +4,23 @@ Cycles are measured in work, which replays exactly, and grow. Only the last one,
 that is left, follows the clock or the iteration limit.
 """
 
+import math
 import time
 
 from solver.methods.auto.board import Board
 from solver.methods.outcome import Run
 
+#: Work between two looks at the clock. A unit of work takes a few nanoseconds.
+SLICE = 400_000
+
 
 class Cycles:
     """The cycles of one activity."""
 
-    def __init__(self, run: Run, board: Board, first_length: float, growth: float) -> None:
+    def __init__(
+        self, run: Run, board: Board, first_length: float, growth: float, longest: float = math.inf
+    ) -> None:
+        self._longest = longest
         self._run, self._board, self._growth = run, board, growth
         self.length = first_length / growth
         self.number = -1
@@ -25,9 +32,10 @@ class Cycles:
         """Start the next cycle."""
         now, steps = time.monotonic(), self._board.steps
         self.number += 1
-        self.length *= self._growth
+        self.length = min(self.length * self._growth, self._longest)
         # This cycle is the last if the one after it would not fit.
-        needed = (1 + self._growth) * self.length / self._work if self._work else 0.0
+        following = min(self.length * self._growth, self._longest)
+        needed = (self.length + following) / self._work if self._work else 0.0
         self._by_clock = now + needed * (now - self._began[0]) > self._run.deadline
         limit = self._run.max_iterations
         self._by_steps = limit is not None and steps + needed * (steps - self._began[1]) > limit

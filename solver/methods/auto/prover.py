@@ -7,7 +7,8 @@ import numpy as np
 
 from solver.kernels.problem import Floats, Problem
 from solver.kernels.schedule import new_schedule
-from solver.methods.auto.annealer import SLICE, K
+from solver.methods.auto.annealer import K
+from solver.methods.auto.cooling import SLICE
 from solver.methods.auto.board import Board, Findings
 from solver.methods.bounds.beam import Beam, most_nodes
 from solver.methods.bounds.descent import Descent
@@ -71,7 +72,14 @@ class Prover:
             aversion *= K("DEC", 0.6)
             guide = path_guide(self._problem, self._limits, paths, descent.prices)
             yield from self._beam(guide, nodes)
-            if K("LOG", 0): print("   ", nodes, "%.2f %.2f board %.2f beam %.2f" % (descent.bound, self.findings.bound, self._board.score, self._found), "%.2f" % time.thread_time())
+            if K("LOG", 0):
+                print(
+                    "   ",
+                    nodes,
+                    "%.2f %.2f board %.2f beam %.2f"
+                    % (descent.bound, self.findings.bound, self._board.score, self._found),
+                    "%.2f" % time.thread_time(),
+                )
             if nodes == most_nodes(orders):
                 return
             nodes = min(int(K("NG", 2.5) * nodes), most_nodes(orders))

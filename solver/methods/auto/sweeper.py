@@ -8,12 +8,12 @@ import numpy as np
 from solver.kernels.problem import Integers, Problem, Records
 from solver.kernels.rng import new_rng
 from solver.kernels.schedule import new_schedule
-from solver.methods.auto.annealer import typical_loss, K
+from solver.methods.auto.annealer import K
 from solver.methods.auto.board import Board, Findings
 from solver.methods.auto.cooling import Cycles
 from solver.methods.local.anneal import anneal
 from solver.methods.local.parts import Chunk, chunk_sequences, cut, pose
-from solver.methods.local.scales import dials_for
+from solver.methods.local.scales import dials_for, typical_loss
 from solver.methods.local.state import new_plans, new_scratch
 from solver.methods.outcome import Run
 
@@ -40,7 +40,7 @@ class Sweeper:
     def _begin_cycle(self) -> None:
         self._cycles.begin()
         self._plan = self._board.plan
-        self._dials = dials_for(self._problem, self._plan, self._board.tolerance)
+        self._dials = dials_for(self._problem, self._plan, self._board.tolerance, self._loss)
         self._dials["overhead_price"] = K("SKAP", 0.5) * self._dials["time_price"]
 
     def tasks(self, steps_left: int) -> list[Callable[[], None]]:

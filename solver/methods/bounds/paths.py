@@ -256,7 +256,10 @@ def _count_visits(network: Network, visits: Floats, aversion: float, walks: int)
                 row_start = np.uint64(row * orders)
                 for index in range(network.degree[machine, order]):
                     arc = network.arcs[machine, order, index]
-                    if order < orders and network.ceiling[row + arc.excess] + aversion * walk < best:
+                    if (
+                        order < orders
+                        and network.ceiling[row + arc.excess] + aversion * walk < best
+                    ):
                         break
                     value = _value(network.cells, arc, row_start, order)
                     appeal = value - aversion * (visits[arc.order] - walk)

@@ -45,7 +45,9 @@ class TimePrices:
         self.lowest = np.zeros(machines * count)
         #: What each order earned after paying for its time, in the last evaluation.
         self.surplus = np.zeros(orders)
-        self.work = int(2 * reach * count + 12 * possible.sum()) + 8_000 + (machines * count) ** 2 // 2
+        self.work = (
+            int(2 * reach * count + 12 * possible.sum()) + 8_000 + (machines * count) ** 2 // 2
+        )
 
     def uniform(self) -> Floats:
         """Return the best prices if all orders could run at any time, as in a knapsack."""

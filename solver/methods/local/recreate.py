@@ -6,7 +6,7 @@ from solver.kernels.insertion import IMPOSSIBLE, insertion_effect, positions_for
 from solver.kernels.jit import inline, kernel
 from solver.kernels.problem import Problem
 from solver.kernels.rng import Rng, below, uniform
-from solver.kernels.schedule import OUTSIDE, Schedule, place, retime
+from solver.kernels.schedule import OUTSIDE, Schedule, place, position_at, retime
 from solver.kernels.sorting import sort_descending
 from solver.methods.local.state import NONE, Scratch
 
@@ -93,6 +93,8 @@ def recreate(problem: Problem, plan: Schedule, scratch: Scratch, removed: int, r
     dials = scratch.dials[0]
     _sort_pool(problem, scratch, removed, rng)
     price, lean = dials.time_price * 2 * uniform(rng), uniform(rng)
+    if uniform(rng) < 0.2:
+        price *= 0.01
     setup_price, delay_price = price * lean, price * (1 - lean)
     allowance = price * dials.mean_setup * 3 * uniform(rng)
     until_blink = below(rng, int(2 / _BLINK))
@@ -109,8 +111,11 @@ def recreate(problem: Problem, plan: Schedule, scratch: Scratch, removed: int, r
             credit = delay_price * (task.duration - task.excess)
             floor = (best if forced else max(best, -allowance)) - credit
             first, stop = positions_for(problem, plan, machine, task)
+            if leads and dials.lead_time != NONE:
+                aim = position_at(plan, machine, dials.lead_time)
+                first, stop = max(first, min(aim, stop - 1) - 2), min(stop, max(aim, first) + 3)
             dials.work += 8 + max(stop - first, 0)
-            for position in range(first, stop):
+            for position in range(stop - 1, first - 1, -1):
                 change, charge, _ = insertion_effect(
                     problem, plan, machine, position, task, floor, setup_price, delay_price
                 )

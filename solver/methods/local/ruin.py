@@ -89,8 +89,15 @@ def _make_way(problem: Problem, plan: Schedule, scratch: Scratch, order: int, rn
     start = opens + int(uniform(rng) * max(latest - opens, 0))
     first = position_at(plan, machine, start)
     stop = position_at(plan, machine, start + task.duration) + 1
+    dials, kind = scratch.dials[0], uniform(rng)
+    if kind < 0.4 and first <= plan.lanes[machine].length:
+        # Between two batches, which costs one setup and not two.
+        batch = _batch_around(problem, plan, machine, first)
+        if batch[1] - batch[0] > 1:
+            first = stop = batch[0] if kind < 0.2 else batch[1]
+    dials.lead, dials.lead_machine = order, machine
+    dials.lead_time = slots[first - 1].end + 1 if kind < 0.7 else NONE
     _remove(problem, plan, scratch, machine, first - below(rng, 3), stop + below(rng, 3))
-    scratch.dials[0].lead, scratch.dials[0].lead_machine = order, machine
 
 
 @kernel

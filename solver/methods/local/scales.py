@@ -9,6 +9,8 @@ from solver.kernels.schedule import Schedule
 from solver.methods.local.dispatch import dispatch
 from solver.methods.local.state import DIALS
 
+_LOSSES_PER_SETUP = 3
+
 
 def _shortest_durations(problem: Problem) -> Integers:
     duration = problem.tasks["duration"][:, :-1]
@@ -40,18 +42,27 @@ def first_plans(problem: Problem) -> Iterator[Schedule]:
             yield dispatch(problem, ranked[: int(surplus * accepted) + 1], haste)
 
 
-def dials_for(problem: Problem, plan: Schedule, tolerance: float) -> Records:
-    """Return the prices of time that `plan` suggests."""
+def dials_for(problem: Problem, plan: Schedule, tolerance: float, loss: float) -> Records:
+    """Return the prices of time that `plan` suggests. `loss` is that of a typical step, or 0."""
     dials = np.zeros(1, DIALS)
     dials["tolerance"] = tolerance
     dials["mean_setup"] = mean_setup = _mean_setup(plan)
     rates = _rates(problem, mean_setup)
-    accepted = plan.machine_of >= 0
-    # Where few orders are left out, more time would earn little, whatever the others earn.
     rates = rates[(_shortest_durations(problem) < NEVER) & (rates > 0)]
+    price = problem.tasks["weight"].mean()
     if len(rates):
-        left_out = max(1 - np.count_nonzero(accepted) / len(rates), 0.0)
-        dials["time_price"] = np.quantile(rates, min(left_out, 1.0))
-    else:
-        dials["time_price"] = problem.tasks["weight"].mean()
+        # What the best of the rejected orders would earn, if only the best had been accepted.
+        price = np.quantile(rates, max(1 - plan.lanes["length"].sum() / len(rates), 0.0))
+    inside = np.arange(plan.slots.shape[1]) <= plan.lanes["length"][:, None]
+    setups = plan.slots["setup"][inside]
+    if loss and setups.any():
+        # Where time is not scarce, that price would outweigh all real money at a long setup.
+        price = min(price, _LOSSES_PER_SETUP * loss / setups[setups > 0].mean())
+    dials["time_price"] = price
     return dials
+
+
+def typical_loss(dials: Records) -> float:
+    """Return the geometric mean of what the losing steps so far would have lost, or 0."""
+    losses = dials["losses"][0]
+    return float(np.exp(dials["log_loss"][0] / losses)) if losses else 0.0

@@ -24,6 +24,7 @@ DIALS = record_type(
     pool_size=np.int64,
     lead=np.int64,  # An order to put in first even at a loss, or NONE.
     lead_machine=np.int64,
+    lead_time=np.int64,  # It goes next to the order that ends first from then on. NONE: anywhere.
     opened_from=np.int64,  # The span of time in which the step has made room.
     opened_until=np.int64,
 )
