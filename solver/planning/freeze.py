@@ -45,7 +45,8 @@ def solve_frozen_first(job: Replan, shop: Shop, control: Control, deadline: floa
         return {"required": False, "revenue": order.revenue + reward}
 
     lenient = with_each_order(job.request, rewarded)
-    second = solve(lenient, in_time(1, start_from=frozen, resume_from=None, on_plan=None))
+    old = job.baseline.sequences()
+    second = solve(lenient, in_time(1, start_from=old, resume_from=None, on_plan=None))
     return first.model_copy(update={"schedule": second.schedule})
 
 

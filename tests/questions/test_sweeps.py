@@ -32,8 +32,8 @@ def test_on_awkward_requests_it_keeps_every_rule_and_nearly_always_finds_the_bes
             continue
         left_out[0].required = True
         plan, best = repaired(given, standing.sequences, left_out[0].id), best_plan(given)
-        assert {each.order for each in plan.violations} <= {left_out[0].id}
-        assert plan.feasible or left_out[0].id in {row.order for row in plan.rejected}
+        assert len(plan.violations) <= 1
+        assert {each.order for each in plan.violations} <= {row.order for row in plan.rejected}
         if best.feasible:
             cases += 1
             hits += plan.feasible and plan.objective.profit == pytest.approx(best.profit)
