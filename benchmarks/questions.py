@@ -54,7 +54,7 @@ def _measure(service: Service, name: str, seeds: int, patience: float) -> None:
         f"{name}: gap {plan['gap']:.2%}. A replan without a change moves {len(changes['moved'])} "
         f"orders and earns {changes['profit_change']:.6g} more."
     )
-    long_job = service.submit(cesaret(1_000) | {"options": {"time_limit_seconds": 3_600}})
+    long_job = service.submit(factory_month(1_000) | {"options": {"time_limit_seconds": 3_600}})
     for route, question in _questions(request, plan).items():
         seconds, prices = [], []
         for seed in range(seeds):

@@ -77,6 +77,8 @@ class _Tidier:
         """Drop each order that the old plan lacks, or move it to where it upsets less."""
         revision = self._revision
         for row in [row for row in revision.placements() if row.order.number not in revision.old]:
+            if time.monotonic() >= self._deadline:
+                return
             order = row.order.number
             if self.take_if_calmer(revision.edit(self._without(order))):
                 continue

@@ -35,11 +35,14 @@ def replan(job: Replan, control: Control = _UNATTENDED) -> PlanResult:
     )
     found = solve_frozen_first(job, shop, control, began + allowed - tidying)
     revision = Revision(shop, sequences_of(found.schedule), job.baseline)
+    upset = revision.upset
     # A search that ended early leaves its time, unless somebody is waiting for it to stop.
     now = time.monotonic()
     spare = 0 if found.stop_reason == "stopped" else began + allowed - now
     change_least(revision, now + min(max(tidying, spare), _MOST_TIDYING))
-    result = _with_changes(job, shop, _restated(revision, found))
+    if revision.upset < upset or not found.feasible:
+        found = _restated(revision, found)
+    result = _with_changes(job, shop, found)
     result.stats.solve_seconds = time.monotonic() - began
     return result
 

@@ -100,8 +100,6 @@ def _no_room(order: str, proven: bool, obstacle: str | None, by: str = "") -> st
 
 
 def _price(break_even: float, proven: bool) -> str:
-    if break_even <= 0:
-        return "it pays at any price"
     return f"it breaks even at a revenue of {'' if proven else 'about '}{_money(break_even)}"
 
 

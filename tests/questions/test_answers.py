@@ -70,7 +70,7 @@ def test_a_quote_offers_the_asked_date_and_the_harmless_one(crowded):
     ]
     assert answer.message.endswith(
         "which displaces A; it breaks even at a revenue of 6; without harming any accepted "
-        "order, N can be finished at 6, and then it pays at any price."
+        "order, N can be finished at 6, and then it breaks even at a revenue of 0."
     )
 
 

@@ -1,7 +1,7 @@
 """Questions as jobs of the real service."""
 
 from benchmarks.harness import eventually
-from solver.instances.cesaret import cesaret
+from solver.instances.factory import factory_month
 from tests.builders import order
 
 CROWDED = {
@@ -55,7 +55,7 @@ def test_questions_pass_a_long_solve_survive_a_restart_and_keep_to_their_owner(s
         service.client("key-of-bob-0123456789") as bob,
     ):
         plan = ann.post("/jobs", json=CROWDED, params={"wait": 150}).json()
-        endless = cesaret(300) | {"options": {"time_limit_seconds": 3600}}
+        endless = factory_month(300) | {"options": {"time_limit_seconds": 3600}}
         long_job = ann.post("/jobs", json=endless).headers["Location"]
         eventually(lambda: ann.get(long_job).json()["status"] == "running")
 
