@@ -2,9 +2,9 @@
 
 import fcntl
 import math
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,14 +16,19 @@ from solver.kernels.problem import FIRST_ORDER_COLUMN, Problem, assemble, blank_
 from solver.methods.bounds.limits import limits_of
 from solver.methods.bounds.paths import Paths
 from solver.methods.outcome import Run
+from solver.methods.repair.method import repair
 from solver.methods.search import search
 
 _COMPILING = "Compiling the solver for this machine. This happens once, and takes about a minute."
+#: A process that holds the lock for longer than this is compiling, not loading.
+_PATIENCE_SECONDS = 4
+
+_ready = threading.Event()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[str], None]) -> None:
-        self._announce: Callable[[str], None] | None = announce
+    def __init__(self, announce: Callable[[str], None] | None) -> None:
+        self._announce = announce
 
     def on_start(self, _: Any) -> None:
         announce, self._announce = self._announce, None
@@ -36,28 +41,29 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 def warm_up(announce: Callable[[str], None] | None = None) -> None:
     """Make every kernel ready. `announce` is told if that takes compiling."""
-    with event.install_listener("numba:compile", _Announcer(announce or (lambda _: None))):
-        _run_every_kernel()
-
-
-@cache
-def _run_every_kernel() -> None:
-    with _one_at_a_time():
+    if _ready.is_set():
+        return
+    announcer = _Announcer(announce)
+    with _one_at_a_time(announcer), event.install_listener("numba:compile", announcer):
         problem = _small_problem()
         search(problem, Run(math.inf, max_iterations=100))
-        search(
-            problem,
-            Run(math.inf, "sparrow", max_iterations=1, sparrow=SparrowParameters().model_dump()),
-        )
+        parameters = SparrowParameters().model_dump()
+        search(problem, Run(math.inf, "sparrow", max_iterations=1, sparrow=parameters))
+        repair(problem, [[0]], 1, 1)
         limits = limits_of(problem)
         Paths(problem, limits, 1).evaluate(limits.forfeit)
+    _ready.set()
 
 
 @contextmanager
-def _one_at_a_time() -> Iterator[None]:
+def _one_at_a_time(announcer: _Announcer) -> Iterator[None]:
     """Let processes that start together share one compilation."""
     with (cache_directory() / "lock").open("w") as lock:
+        waiting = threading.Timer(_PATIENCE_SECONDS, announcer.on_start, [None])
+        waiting.start()
         fcntl.flock(lock, fcntl.LOCK_EX)
+        waiting.cancel()
+        waiting.join()
         yield
 
 

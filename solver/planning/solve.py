@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 
 from solver.contract import PlanRequest, PlanResult
+from solver.methods.compile import warm_up
 from solver.methods.outcome import Outcome, Run, Sequences
 from solver.methods.search import search
 from solver.model import Shop
@@ -13,8 +14,8 @@ from solver.planning.decode import Decoder
 from solver.planning.encode import encode
 from solver.planning.starts import settled_outcome, start_from_list, start_from_sequences
 
-#: What the search leaves of the time limit for writing and checking the plan, per order.
-_SECONDS_TO_FINISH_AN_ORDER = 60e-6
+#: Writing and checking a plan takes up to this many times as long as reading its request did.
+_FINISHING_PER_READING = 3
 #: After an intermediate plan, the search runs for this many times as long as that one took.
 _SEARCH_PER_REPORT = 10
 
@@ -26,6 +27,7 @@ def solve(request: PlanRequest, control: Control = _UNATTENDED) -> PlanResult:
 
     Raises `InvalidRequestError` for a request that makes no sense. Sizes are `admit`'s concern.
     """
+    warm_up()
     began = time.monotonic()
     check_algorithm(request)
     options = request.options
@@ -44,7 +46,7 @@ def solve(request: PlanRequest, control: Control = _UNATTENDED) -> PlanResult:
     if (settled := settled_outcome(encoding)) is not None:
         return finish(settled)
     allowed = options.time_limit_seconds if control.time_left is None else control.time_left
-    deadline = began + allowed - _SECONDS_TO_FINISH_AN_ORDER * len(request.orders)
+    deadline = began + allowed - _FINISHING_PER_READING * (time.monotonic() - began)
     progress = _Progress(control, finish, deadline)
     run = Run(
         deadline=deadline,

@@ -37,11 +37,11 @@ class Prover:
         return max(self._board.score, self._found)
 
     def _slices(self) -> Iterator[int]:
-        orders = len(self._limits.forfeit)
+        orders = int(self._limits.possible.any(axis=0).sum())
         quantum = quantum_for(self._problem, self._limits, self._board.time_step)
         if quantum or orders <= _SOME_ORDERS:
             self._names = closing_order(self._problem, self._limits)
-            tasks = np.ascontiguousarray(self._problem.tasks[:, [*self._names, orders]])
+            tasks = np.ascontiguousarray(self._problem.tasks[:, [*self._names, -1]])
             self._problem = self._problem._replace(tasks=tasks)
             self._limits = limits_of(self._problem)
         problem, limits = self._problem, self._limits

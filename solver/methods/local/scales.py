@@ -42,7 +42,7 @@ def first_plans(problem: Problem) -> Iterator[Schedule]:
             yield dispatch(problem, ranked[: int(surplus * accepted) + 1], haste)
 
 
-def dials_for(problem: Problem, plan: Schedule, tolerance: float, loss: float) -> Records:
+def dials_for(problem: Problem, plan: Schedule, tolerance: float, loss: float = 0.0) -> Records:
     """Return the prices of time that `plan` suggests. `loss` is that of a typical step, or 0."""
     dials = np.zeros(1, DIALS)
     dials["tolerance"] = tolerance
