@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -15,9 +16,7 @@ from solver.contract import PlanRequest, PlanResult
 from solver.contract.questions import Replan
 from solver.model import TimeError
 
-#: A saved replan names its format within so many bytes, even if an editor has indented it.
-_HEAD_BYTES = 200
-_FORMAT = b'"sparrow-oas replan"'
+_FORMAT = re.compile(rb'"format"\s*:\s*"sparrow-oas replan"')
 
 
 class SavedReplan(BaseModel):
@@ -79,9 +78,9 @@ def save_replan(path: Path, job: Replan, plan: PlanResult) -> None:
 def _is_saved_replan(path: Path) -> bool:
     if not path.is_file():
         return False
-    with blaming(path), path.open("rb") as file:
+    with blaming(path):
         # Without its zero bytes, UTF-16 reads as ASCII.
-        return _FORMAT in file.read(_HEAD_BYTES).replace(b"\0", b"")
+        return _FORMAT.search(path.read_bytes().replace(b"\0", b"")) is not None
 
 
 def _check_plan(request: PlanRequest, plan: PlanResult, path: Path, owner: str) -> None:

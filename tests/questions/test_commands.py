@@ -44,6 +44,11 @@ def test_a_quote_can_be_taken_and_replans_chain_through_one_file(run):
     assert "adds N" in told
     later = run("replan day.json change.json --save day.json --json", change={"now": 3})
     assert len(later["changes"]["finished"]) == len(later["schedule"]) == 1
+    # Tools that reorder keys and write UTF-16 change nothing.
+    saved = Path("day.json")
+    saved.write_text(
+        json.dumps(dict(reversed(json.loads(saved.read_text()).items())), indent=2), "utf-16"
+    )
     assert run("explain day.json X --json")["earliest_end"] == 8
 
 
