@@ -18,6 +18,7 @@ _SECONDS_TO_DRAW = 2.0
 #: Of a 60 Hz screen's frames, 19 in 20 must come on time. The rest of the figure is timer noise.
 _MILLISECONDS_A_FRAME = 17.5
 _LOADS = 5
+_ZOOMS = 4
 _FRAMES = 240
 
 # The chart notes its range when it has drawn; the next frame begins once that one is on screen.
@@ -26,6 +27,16 @@ window.drawn = new Promise((resolve) =>
   new MutationObserver(() => requestAnimationFrame(() => resolve(performance.now())))
     .observe(document, {subtree: true, attributeFilter: ["data-from"]}));
 """
+#: A Wednesday afternoon. The middle of the plan is a weekend, where there is little to draw.
+_BUSY_INSTANT = "2027-03-17T14:00:00+01:00"
+_ZOOM_IN = """(canvas, instant) => {
+  const {from, to} = canvas.dataset;
+  const {left, width} = canvas.getBoundingClientRect();
+  const clientX = left + width * (Date.parse(instant) - from) / (to - from);
+  for (const deltaY of [-35, -35]) {
+    canvas.dispatchEvent(new WheelEvent("wheel", {deltaY, clientX, ctrlKey: true}));
+  }
+}"""
 _PAN_EACH_FRAME = """async (canvas, frames) => {
   const nextFrame = () => new Promise(requestAnimationFrame);
   const intervals = [];
@@ -86,16 +97,15 @@ def _measure(browser: Browser, address: str, density: int) -> bool:
         if load < _LOADS - 1:
             page.close()
     print(f"  address to chart: median {statistics.median(loads):.2f} s, worst {max(loads):.2f} s")
-    frames = [_pan(page, clicks) for clicks in (1, 2, 3)]
+    frames = [_zoom_and_pan(page) for _ in range(_ZOOMS)]
     page.close()
     return max(loads) < _SECONDS_TO_DRAW and max(frames) < _MILLISECONDS_A_FRAME
 
 
-def _pan(page: Page, zoom_clicks: int) -> float:
-    """Zoom further in, pan, and return the 95th percentile of the time between frames."""
-    for _ in range(zoom_clicks):
-        page.get_by_role("button", name="Zoom in").click()
+def _zoom_and_pan(page: Page) -> float:
+    """Zoom in twofold, pan, and return the 95th percentile of the time between frames."""
     chart = page.get_by_role("application")
+    chart.evaluate(_ZOOM_IN, _BUSY_INSTANT)
     intervals: list[float] = chart.evaluate(_PAN_EACH_FRAME, _FRAMES)
     days = chart.evaluate("({dataset}) => (dataset.to - dataset.from) / 86400000")
     slow = statistics.quantiles(intervals, n=20)[-1]

@@ -31,7 +31,8 @@ def visit(browser):
 
     def open_page(address, **options):
         settings = {"viewport": LAPTOP, "locale": "en-GB", "timezone_id": "Europe/Berlin"}
-        context = browser.new_context(**settings | options)
+        # A turning spinner would take the processor from the solver that it waits for.
+        context = browser.new_context(**settings | options, reduced_motion="reduce")
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MILLISECONDS)
         home = address if address.startswith("file:") else "/".join(address.split("/")[:3]) + "/"

@@ -97,6 +97,20 @@ def test_the_chart_zooms_and_pans_by_mouse(visit, service):
     assert shown_range(chart) == whole
 
 
+def test_two_fingers_zoom_a_tablets_chart(visit, service):
+    page = open_plan(visit, service, NIGHT, **TABLET)
+    chart = page.get_by_role("application")
+    whole = shown_range(chart)[1]
+    box = chart.bounding_box()
+    screen = page.context.new_cdp_session(page)
+
+    for kind, apart in ("touchStart", 100), ("touchMove", 150), ("touchMove", 200):
+        fingers = [{"x": box["x"] + x, "y": box["y"] + 5} for x in (200, 200 + apart)]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+
+    assert shown_range(chart)[1] == pytest.approx(whole / 2, rel=0.02)
+
+
 def test_lists_sort_and_follow_the_search(visit, service):
     page = open_plan(visit, service, NIGHT, **TABLET)
     names = listed(page, "Scheduled").get_by_role("button")
@@ -163,6 +177,23 @@ def test_the_keyboard_alone_picks_an_example_and_pins_an_order(visit, service):
 def listed_names(page):
     table = page.get_by_role("table", name="Scheduled orders")
     return table.locator("tbody button").all_inner_texts()
+
+
+def test_an_overrun_holds_up_frozen_work_without_dropping_it(visit, service):
+    orders = [
+        {"id": "A", "processing_time": 4, "revenue": 10, "due": 4, "tardiness_weight": 1},
+        {"id": "B", "processing_time": 2, "revenue": 10},
+    ]
+    page = open_plan(visit, service, {"orders": orders})
+
+    press(page, "Progress")
+    fill_in(page, {"Time now": 1, "Freeze until": 5})
+    page.get_by_text("Running work is ahead").click()
+    fill_in(page, {"Work left of A": 6})
+    press(page, "Replan")
+
+    expect(listed(page, "Changed")).to_contain_text(["473 later", "693 later"])
+    expect(page.get_by_role("alert")).to_have_count(0)
 
 
 def test_a_rush_order_under_a_matrix_is_asked_for_its_setups(visit, service):

@@ -132,7 +132,9 @@ export function ganttChart(plan, onSelect) {
     action();
   }
 
-  listenForGestures(canvas, { pan, zoom, hover, tap: (point) => onSelect(barAt(point)) });
+  // What is under the pointer is in sight already, and must not jump away from it.
+  const tap = (point) => onSelect(barAt(point), { reveal: false });
+  listenForGestures(canvas, { pan, zoom, hover, tap });
   const stage = h("div.stage", canvas, tooltip);
   new ResizeObserver(([{ contentRect }]) => {
     if (contentRect.width === 0 || contentRect.width === viewport.width) return;
@@ -165,9 +167,9 @@ export function ganttChart(plan, onSelect) {
       zoomButton("Zoom in", "plus", ZOOM_STEP),
       h("button", { type: "button", onclick: fit }, "Fit"),
     ),
-    select: redrawing((bar) => {
+    select: redrawing((bar, { reveal = true } = {}) => {
       selected = bar;
-      if (bar) viewport.reveal(bar.start, bar.end);
+      if (bar && reveal) viewport.reveal(bar.start, bar.end);
     }),
     /** Fades every order that is not in the set; null fades none. */
     highlight: redrawing((found) => matches = found),

@@ -17,7 +17,7 @@ export function blankContext(canvas, width, height) {
     [canvas.width, canvas.height] = [wide, high];
     canvas.style.height = `${height}px`;
   }
-  const context = canvas.getContext("2d");
+  const context = canvas.getContext("2d", { alpha: false });
   context.setTransform(density, 0, 0, density, 0, 0);
   context.fillStyle = "#fff";
   context.fillRect(0, 0, width, height);
@@ -146,14 +146,14 @@ function paintMarks(context, viewport, bars, top, height) {
   let lastPin = -Infinity;
   for (const bar of bars) {
     const [left, right] = pixels(viewport, bar.start, bar.end);
-    if (bar.isLate && right - lastLate > 6) {
+    if (bar.isLate && right - lastLate > 11) {
       lastLate = right;
-      const x = right - 6;
+      const x = Math.max(right - 6, (left + right) / 2);
       polygon(context, DANGER, [[x - 5, top - 2], [x + 5, top - 2], [x, top - 11]]);
     }
-    if (bar.isPinned && left - lastPin > 6) {
+    if (bar.isPinned && left - lastPin > 11) {
       lastPin = left;
-      const [x, y] = [left + 5, top - 6];
+      const [x, y] = [Math.min(left + 5, (left + right) / 2), top - 6];
       polygon(context, INK, [[x - 5, y], [x, y - 5], [x + 5, y], [x, y + 5]]);
     }
     if (bar.change) {

@@ -32,9 +32,9 @@ export function planView(plan, { title, subtitle, buttons, buttonsFor, errors, s
   let matches = [];
   let selected = null;
 
-  function select(order) {
+  function select(order, options) {
     selected = order;
-    gantt.select(order?.isScheduled ? order : null);
+    gantt.select(order?.isScheduled ? order : null, options);
     fill(details, order ? orderDetails(plan, order, buttonsFor?.(order)) : gantt.help);
   }
 

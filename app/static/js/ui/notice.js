@@ -2,9 +2,9 @@ import { h } from "./dom.js";
 import { icon } from "./icons.js";
 import { number } from "./words.js";
 
-const ICONS = { danger: "alert", warning: "alert", good: "check", info: "swap", waiting: "clock" };
+const ICONS = { danger: "alert", warning: "alert", good: "check", info: "swap" };
 
-/** A message that stands out. `tone` is danger, warning, good, info or waiting. */
+/** A message that stands out. `tone` is danger, warning, good or info. */
 export function notice(tone, title, ...body) {
   return h(
     `div.notice.${tone}`,
