@@ -11,7 +11,7 @@ from solver.contract import FieldError, InvalidRequestError, PlanRequest, parse_
 
 _ROW_FIELDS = ("release", "processing_time", "due", "deadline", "revenue", "tardiness_weight")
 #: The dummy order that starts each row of order data.
-_FIRST_VALUE = re.compile(r'\s*"?0(?:[.,]0+(?=[";\t ]))?"?\s*[,;\t ]')
+_FIRST_VALUE = re.compile(r'\s*"?0(?:\.0+|,0+(?=[";\t ]))?"?\s*[,;\t ]')
 _MOST_TITLES = 10
 
 

@@ -50,7 +50,13 @@ def test_a_damaged_file_is_refused_with_its_cause(text, cause):
 
 
 @pytest.mark.parametrize(
-    "text", [INSTANCE, "Instance 1\n\n" + INSTANCE, INSTANCE.replace(",", ";").replace(".", ",")]
+    "text",
+    [
+        INSTANCE,
+        INSTANCE.replace("0,", "0.0,"),
+        "Instance 1\n\n" + INSTANCE,
+        INSTANCE.replace(",", ";").replace(".", ","),
+    ],
 )
 def test_an_import_recognises_the_format(text):
     assert read(text).request == read_cesaret(INSTANCE)

@@ -28,6 +28,12 @@ def test_changeover_tables_give_the_same_rules(table, role):
     assert request_of(upload, ORDERS, unit="hour")["setups"] == {"rules": RULES}
 
 
+def test_a_family_without_orders_is_one_family_however_it_is_spelt():
+    rules = request_of(ORDERS, ",WHITE,RED\nwhite,0,1\nred,2,0")["setups"]["rules"]
+
+    assert [(rule["from"], rule["to"]) for rule in rules] == [("red", "white"), ("white", "red")]
+
+
 def test_costs_wildcards_and_a_default():
     setups = request_of(ORDERS, "from,to,time,cost\nblack,*,2,50\nany,any,1,")["setups"]
 

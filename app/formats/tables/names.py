@@ -25,7 +25,7 @@ def match_names(
         if name not in exact and len(alike) == 1:
             matches[name] = alike[0]
     if respelt := [f"{name} as {match}" for name, match in matches.items() if name != match]:
-        findings.warn(place, f"Names were matched with those of the orders: {listed(respelt)}.")
+        findings.warn(place, f"Names that are spelt differently were matched: {listed(respelt)}.")
     return matches
 
 

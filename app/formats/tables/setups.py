@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from app.formats.findings import Place, ReadingError, listed, quoted
 from app.formats.tables.changeovers import entries_of
 from app.formats.tables.columns import Context
-from app.formats.tables.names import match_names
+from app.formats.tables.names import loosely, match_names
 from app.formats.tables.table import Table
 from solver.contract import ANY_FAMILY
 
@@ -28,7 +28,11 @@ def read_setups(tables: list[Table], orders: list[dict[str, Any]], context: Cont
     for table in tables:
         entries = entries_of(table, context)
         labels = dict.fromkeys(name for entry in entries for name in entry[:2])
-        names = match_names(labels, families, table.place(), context.findings)
+        # A family that no order has yet is spelt as it is down the side.
+        in_use = set(map(loosely, families))
+        spare = {loosely(each.before): each.before for each in entries}
+        known = [*families, *(name for key, name in spare.items() if key not in in_use)]
+        names = match_names(labels, known, table.place(), context.findings)
         names |= {
             n: ANY_FAMILY for n in names if n.lower() in _ANY_OTHER and names[n] not in families
         }
