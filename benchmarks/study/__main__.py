@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         set_sample=arguments.set_sample,
         harder_sample=arguments.harder_sample,
         harder_seconds=arguments.harder_seconds,
-        has_peer=arguments.peer is not None,
+        peer_orders=arguments.peer_orders if arguments.peer else 0,
     )
     runner = Runner.from_arguments(arguments)
     trials = [trial for name in arguments.parts for trial in _PARTS[name].trials(design)]
@@ -68,10 +68,17 @@ def _parser() -> ArgumentParser:
     parser.add_argument(
         "--harder-sample",
         type=positive,
-        default=3,
+        default=2,
         help="how many of the ten harder instances of each kind to run (default: %(default)s)",
     )
-    add_seconds(parser, "--harder-seconds", 4, "every method on the harder sets")
+    add_seconds(parser, "--harder-seconds", 5, "every method on the harder sets")
+    parser.add_argument(
+        "--peer-orders",
+        type=positive,
+        default=200,
+        help="the most orders that the C++ peer gets; its first plan takes over a minute on the "
+        "largest instances (default: %(default)s)",
+    )
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS, help="default: all")
     parser.add_argument(
         "--run-only",

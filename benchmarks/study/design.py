@@ -22,7 +22,8 @@ class Design:
     set_sample: int
     harder_sample: int
     harder_seconds: float
-    has_peer: bool
+    #: The C++ peer gets the harder instances with at most so many orders. 0 without it.
+    peer_orders: int
 
     @property
     def sizes(self) -> list[int]:
@@ -67,7 +68,7 @@ class Section(NamedTuple):
 
 def panels(rows: int, columns: int) -> Figure:
     """Return a figure whose `axes` form a grid."""
-    figure = Figure(figsize=(3.3 * columns, 0.3 + 2.7 * rows), layout="constrained")
+    figure = Figure(figsize=(10, 0.3 + 2.7 * rows), layout="constrained")
     for axes in figure.subplots(rows, columns, squeeze=False).flat:
         axes.grid(alpha=0.3)
     return figure
