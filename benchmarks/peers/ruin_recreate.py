@@ -56,8 +56,11 @@ class _Plan(NamedTuple):
 
 
 def ruin_and_recreate(shop: Shop, seconds: float, seed: int) -> Answer:
-    """Return the best plan of one annealing run that takes `seconds`."""
-    began = time.monotonic()
+    """Return the best plan of one annealing run.
+
+    Its `seconds` are CPU time, so that a busy machine cannot make it look weak.
+    """
+    began = time.thread_time()
     line = read_plain_line(shop)
     times = line.release, line.duration, line.due, line.deadline
     earning_rate = line.value / (line.duration + line.setup.mean(axis=0))
@@ -69,12 +72,12 @@ def ruin_and_recreate(shop: Shop, seconds: float, seed: int) -> Answer:
     rng, unavoidable = new_rng(seed), rejection_costs(shop)
     trace: Trace = []
     steps, iterations = 1, 0
-    while (elapsed := time.monotonic() - began) < seconds or not iterations:
+    while (elapsed := time.thread_time() - began) < seconds or not iterations:
         cooled = (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** (elapsed / seconds)
         temperature = mean_value * _FIRST_TEMPERATURE * cooled
         _anneal(orders, current, trial, best, steps, temperature, prices, rng)
         iterations += steps
-        now, profit = time.monotonic() - began, float(best.totals[0]) - unavoidable
+        now, profit = time.thread_time() - began, float(best.totals[0]) - unavoidable
         if not trace or profit > trace[-1][1]:
             trace.append((now, profit))
         steps = max(1, min(2 * steps, int(steps * seconds / _SLICES / (now - elapsed))))

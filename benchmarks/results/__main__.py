@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     entries = read_table(arguments.table) if arguments.table.is_file() else {}
     if arguments.command == "verify":
         if found := list(faults(entries, instances)):
-            raise SystemExit("\n".join([*found, f"The table has {len(found)} faults."]))
+            raise SystemExit("\n".join([*found, f"Faults in all: {len(found)}."]))
         print(f"All {len(entries):,} plans keep every rule and earn what the table says.\n")
     else:
         step = _merge_folders if arguments.command == "merge" else _solve_open

@@ -41,10 +41,15 @@ class Row:
         return self.instance, self.digest, self.method, self.settings
 
     @property
+    def time_limit(self) -> float:
+        """The seconds that it was given."""
+        return float(json.loads(self.settings)["seconds"])
+
+    @property
     def was_starved(self) -> bool:
         """Whether other work on the machine took a good part of this run's time limit."""
         ran_out = self.stop_reason in (None, "time_limit")
-        return ran_out and self.cpu_seconds < 0.85 * self.seconds - 0.05
+        return ran_out and self.cpu_seconds < 0.85 * min(self.seconds, self.time_limit) - 0.05
 
     @property
     def own_gap(self) -> float:

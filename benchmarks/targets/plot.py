@@ -1,6 +1,5 @@
 """Mean profit against time, as a share of the best plan that any method found."""
 
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
@@ -22,10 +21,7 @@ class Curve(NamedTuple):
 
 def curve_of_runs(runs: Sequence[Sequence[Row]], best: Sequence[float]) -> Curve:
     """Return a point at each time limit."""
-    points = [
-        (json.loads(rows[0].settings)["seconds"], _share([row.profit for row in rows], best))
-        for rows in runs
-    ]
+    points = [(rows[0].time_limit, _share([row.profit for row in rows], best)) for rows in runs]
     return Curve(points, traced=False)
 
 
