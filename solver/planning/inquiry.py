@@ -39,8 +39,10 @@ class Effort(NamedTuple):
     sweeps: int
     #: Where the search gives the plan.
     search_share: float
-    #: Where it only gives the bound.
-    bound_share: float = 0
+    #: Where it only gives the bound. None if the search's plan counts at any size.
+    bound_share: float | None = None
+    #: Whether sweeps may take in other orders that the plan lacks.
+    may_add: bool = True
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,8 @@ class Inquiry:
         if _FEW_ORDERS < count <= _MOST_TO_SWEEP:
             swept = self._swept(variant, effort, start)
             row, start = self._row_in(swept), swept.named_sequences()
-            if row is not None and count > _SEARCH_CONVERGES and self._is_hurried:
+            is_luck = count > _SEARCH_CONVERGES and self._is_hurried
+            if row is not None and is_luck and effort.bound_share is not None:
                 return self._bounded(Finding(swept, row, None, False), effort.bound_share)
         return self._searched(variant, effort.search_share, start)
 
@@ -105,9 +108,14 @@ class Inquiry:
         encoding = encode(variant)
         shop, should_stop = encoding.shop, self._control.should_stop
         scale = self._seconds / _USUAL_SECONDS * min(_USUAL_ORDERS / len(shop.orders), 1)
+        sequences = start_from_sequences(shop, start)
+        if not effort.may_add:
+            inside = {self.order.number, *(order for each in sequences for order in each)}
+            outside = [order.number for order in shop.orders if order.number not in inside]
+            encoding.problem.tasks["duration"][:, outside] = 0
         sequences = repair(
             encoding.problem,
-            start_from_sequences(shop, start),
+            sequences,
             self.order.number,
             max(round(effort.sweeps * scale), 1),
             lambda: time.monotonic() >= self._deadline or bool(should_stop and should_stop()),
@@ -125,8 +133,6 @@ class Inquiry:
         In a second, the search's luck on a large plan is worth more than many an order. Taking
         its plan would give the same question another price each time.
         """
-        if not share:
-            return finding
         plan = finding.plan
         found = self._solve(plan.shop.request, share * self._time_left(), plan.named_sequences())
         if found.stop_reason == "optimal":

@@ -62,12 +62,14 @@ def _earliest_harmless(job: Quote, inquiry: Inquiry) -> QuoteOption | Unavailabl
 
     request = with_each_order(job.request, protected)
     undated = inquiry.variant(request, due=None, tardiness_weight=0, deadline=None)
-    first = inquiry.earliest(undated, Effort(3, 0.25))
+    first = inquiry.earliest(undated, Effort(1, 0.2))
     if first.row is None:
         message = harmful_sentence(inquiry.order.source.id, first.proven)
         return UnavailableOption(kind="earliest_harmless", proven=first.proven, message=message)
     by_then = inquiry.variant(undated, deadline=shop.timeline.moment(first.row.end))
-    found = inquiry.best(by_then, Effort(2, 0.3, 0.05), first.plan.named_sequences())
+    # Room that the search has made for other orders is no part of this one's price.
+    effort = Effort(2, 0.3, 0, may_add=False)
+    found = inquiry.best(by_then, effort, first.plan.named_sequences())
     return _option("earliest_harmless", job, inquiry, found, first.proven and found.proven)
 
 
