@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -114,8 +115,11 @@ class StoredJob:
 
     def document(self) -> bytes:
         """Return the public job as JSON. The result is spliced in, so polling never parses it."""
-        summary = self.record.model_dump_json(include=_PUBLIC_FIELDS).encode()
-        return b'%b,"result":%b}' % (summary[:-1], self.result or b"null")
+        return b'%b,"result":%b}' % (self._summary[:-1], self.result or b"null")
+
+    @cached_property
+    def _summary(self) -> bytes:
+        return self.record.model_dump_json(include=_PUBLIC_FIELDS).encode()
 
 
 def new_job_id(created_at: datetime) -> str:

@@ -84,8 +84,8 @@ def test_a_compressed_body_is_refused_as_such(idle_service):
 @pytest.mark.parametrize(
     ("address", "status"),
     [
-        ("/jobs/x?wait=nan", 422),
-        ("/jobs/x?wait=-1", 422),
+        ("/jobs/{id}?wait=nan", 422),
+        ("/jobs/{id}?wait=-1", 422),
         ("/jobs?limit=0", 422),
         ("/jobs?status=done", 422),
         ("/jobs/%ff%00", 404),
@@ -94,6 +94,8 @@ def test_a_compressed_body_is_refused_as_such(idle_service):
     ],
 )
 def test_a_bad_address_gets_a_problem_document(idle_service, address, status):
+    address = address.format(id=idle_service.submit(SMALLEST))
+
     assert problem(idle_service.api.get(address))[0] == status
 
 
