@@ -50,7 +50,7 @@ def plot_profit_against_time(curves: Mapping[str, Curve], path: Path) -> None:
     axes.set(xscale="log", xlabel="Seconds on one thread", ylabel="Mean profit, % of the best")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
+    figure.legend(loc="outside upper center", ncols=len(curves), frameon=False)
     path.parent.mkdir(parents=True, exist_ok=True)
     # Text stays text, which keeps an SVG file small.
     with matplotlib.rc_context({"svg.fonttype": "none"}):
