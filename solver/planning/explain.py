@@ -22,7 +22,7 @@ def explain(job: Explanation, control: Control = _UNATTENDED) -> ExplanationResu
         is_clear = inquiry.obstacle(inquiry.shop) is None and not any(
             order.promised for order in job.request.orders
         )
-        forced = inquiry.best(inquiry.variant(), Effort(8, 1 if is_clear else 0.6, 1))
+        forced = inquiry.best(inquiry.variant(), Effort(8, 1 if is_clear else 0.6, 0.7))
         if forced.row is None:
             return _misfit(inquiry, forced)
         figures = inquiry.figures(forced, forced.proven)

@@ -40,7 +40,7 @@ def quote(job: Quote, control: Control = _UNATTENDED) -> QuoteResult:
 def _by_asked_date(job: Quote, inquiry: Inquiry) -> QuoteOption | UnavailableOption:
     order, timeline = inquiry.order.source, inquiry.shop.timeline
     deadline = order.due if order.deadline is None else order.deadline
-    found = inquiry.best(inquiry.variant(deadline=deadline), Effort(5, 1, 1))
+    found = inquiry.best(inquiry.variant(deadline=deadline), Effort(5, 1, 0.7))
     if found.row is not None:
         return _option("asked_date", job, inquiry, found, found.proven)
     asked = _asked_date(inquiry)
