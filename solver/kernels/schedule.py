@@ -169,6 +169,43 @@ def place(schedule: Schedule, machine: int, position: int, order: int) -> None:
     schedule.machine_of[order] = machine
 
 
+@kernel
+def insert(problem: Problem, schedule: Schedule, machine: int, position: int, order: int) -> None:
+    """Do as `place` and `retime` do, but quicker, where every order is known to fit afterwards."""
+    tasks, slots, lane = problem.tasks[machine], schedule.slots[machine], schedule.lanes[machine]
+    for moved in range(lane.length + 1, position - 1, -1):
+        slots[np.uint64(moved + 1)] = slots[np.uint64(moved)]
+    schedule.machine_of[order] = machine
+    lane.length += 1
+    lane.work += 2 * lane.length - position
+    task, new, following = tasks[order], slots[position], slots[position + 1]
+    last_end = slots[lane.length + 1].end
+    setup_before, gain = following.setup, lane.gain + following.setup_cost
+    new.order, new.gain = order, 0.0
+    new.setup, new.setup_cost = changeover(problem, tasks[slots[position - 1].order], task)
+    if position < lane.length:
+        following.setup, following.setup_cost = changeover(problem, task, tasks[following.order])
+    gain -= new.setup_cost + following.setup_cost
+    free_at = slots[position - 1].end
+    for later in range(position, lane.length + 1):
+        slot = slots[np.uint64(later)]
+        its = tasks[np.uint64(slot.order)]
+        free_at = finish_time(problem, machine, its, free_at, slot.setup)
+        if free_at == slot.end and later > position:
+            break
+        earned = gain_at(problem, machine, its, free_at)
+        gain += earned - slot.gain
+        slot.start, slot.end, slot.gain = free_at - its.duration, free_at, earned
+    added_setup = new.setup + following.setup - setup_before
+    last = slots[lane.length + 1]
+    last.start = last.end = slots[lane.length].end
+    lane.gain, lane.walked_position = gain, 0
+    lane.required += task.required
+    lane.overhead += added_setup + task.excess
+    lane.idle += last.end - last_end - added_setup - task.duration
+    _update_slacks(problem, schedule, machine)
+
+
 @inline
 def position_at(schedule: Schedule, machine: int, time: int) -> int:
     """Return the position of the first order that ends at `time` or later, or else length + 1."""

@@ -13,8 +13,12 @@ from numba.core import event
 from solver.contract import SparrowParameters
 from solver.kernels.cache import cache_directory
 from solver.kernels.problem import FIRST_ORDER_COLUMN, Problem, assemble, blank_tasks
+from solver.methods.batches.prices import Profile
+from solver.methods.batches.prospects import prospects_of
+from solver.methods.batches.tour import tour
 from solver.methods.bounds.limits import limits_of
 from solver.methods.bounds.paths import Paths
+from solver.methods.bounds.revenue import RevenueFloor
 from solver.methods.outcome import Run
 from solver.methods.repair.method import repair
 from solver.methods.search import search
@@ -50,8 +54,12 @@ def warm_up(announce: Callable[[str], None] | None = None) -> None:
         parameters = SparrowParameters().model_dump()
         search(problem, Run(math.inf, "sparrow", max_iterations=1, sparrow=parameters))
         repair(problem, [[0]], 1, 1)
+        profile = Profile(np.zeros(1), np.zeros(1), 7)
+        if prospects := prospects_of(problem, profile):
+            tour(problem, prospects, 1, lambda: False)
         limits = limits_of(problem)
-        Paths(problem, limits, 1).evaluate(limits.forfeit)
+        floor = RevenueFloor(Paths(problem, limits, 1), np.ones(5), limits.forfeit, lambda: 0.0)
+        floor.evaluate(limits.forfeit)
     _ready.set()
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.kernels.problem import Problem
+from solver.kernels.problem import Floats, Problem
 from solver.kernels.schedule import Schedule, sequences_of
 from solver.methods.bounds.limits import money_step, time_step
 from solver.methods.outcome import Outcome, StopReason
@@ -21,6 +21,8 @@ class Findings:
     plans: list[Schedule] = field(default_factory=list)
     bound: float = math.inf
     steps: int = 0
+    #: Good prices of the orders, in the beam's numbering.
+    prices: Floats | None = None
 
 
 class Board:
@@ -38,6 +40,7 @@ class Board:
         self.plan, self.score = plan, self.score_of(plan)
         self.bound = bound
         self.steps = 0
+        self.prices: Floats | None = None
 
     def _missing(self, plan: Schedule) -> int:
         return self._promises - int(plan.lanes["required"].sum())
@@ -73,6 +76,8 @@ class Board:
             self.offer(plan)
         self.bound = min(self.bound, findings.bound)
         self.steps += findings.steps
+        if findings.prices is not None:
+            self.prices = findings.prices
         findings.plans, findings.steps = [], 0
 
     def outcome(self, stop_reason: StopReason | None = None) -> Outcome:

@@ -12,6 +12,8 @@ from solver.methods.outcome import Run
 
 #: Work between two looks at the clock. A unit of work takes a few nanoseconds.
 SLICE = 400_000
+#: The temperatures at a cycle's start and end, as shares of what a losing step typically loses.
+HOT, COLD = 0.4, 0.035
 
 
 class Cycles:
@@ -22,7 +24,7 @@ class Cycles:
     ) -> None:
         self._longest = longest
         self._run, self._board, self._growth = run, board, growth
-        self.length = first_length / growth
+        self.length = self.expected_length = first_length / growth
         self.number = -1
         self._began = (time.monotonic(), board.steps)
         self._work = 0.0
@@ -39,6 +41,10 @@ class Cycles:
         self._by_clock = now + needed * (now - self._began[0]) > self._run.deadline
         limit = self._run.max_iterations
         self._by_steps = limit is not None and steps + needed * (steps - self._began[1]) > limit
+        self.expected_length = self.length
+        if self._by_clock and not self._by_steps:
+            pace = self._work / max(now - self._began[0], 1e-9)
+            self.expected_length = max(pace * (self._run.deadline - now), 1.0)
         self._began, self._work = (now, steps), 0.0
 
     def add(self, work: float) -> None:

@@ -1,12 +1,14 @@
 """Gives each activity its share of the threads' time, round after round."""
 
-import time
 from functools import partial
 
 from solver.kernels.problem import NEVER, Problem
 from solver.kernels.schedule import new_schedule
-from solver.methods.auto.annealer import Annealer, K
+from solver.methods.auto.activity import Activity
+from solver.methods.auto.annealer import Annealer
 from solver.methods.auto.board import Board
+from solver.methods.auto.brancher import Brancher
+from solver.methods.auto.opening import open_with_tours
 from solver.methods.auto.prover import Prover
 from solver.methods.auto.sweeper import Sweeper
 from solver.methods.bounds.limits import Limits
@@ -14,18 +16,26 @@ from solver.methods.local.scales import first_plans
 from solver.methods.outcome import Outcome, Run, StopReason
 from solver.methods.team import Team
 
-#: Plans with more orders than this are annealed in parts.
-_WHOLE_PLAN = int(K("WHOLE", 600))
-_LONGEST_ROUND = 10_000_000
+#: From this many accepted orders on, annealing in parts is one of the activities.
+_WORTH_PARTS = 200
+#: From this many orders on it is the only annealing, and has all threads. So too from the second
+#: number on, even if few are accepted.
+_LARGE, _HUGE = 600, 3_000
+#: Work per thread in a round. Early rounds are short, since small problems end early.
+_FIRST_ROUND, _LONGEST_ROUND = 100_000, 8_000_000
+#: The bound's share of the work on a large plan.
+_BOUND_SHARE = 0.1
 
 
 def run_auto(problem: Problem, run: Run, limits: Limits, bound: float) -> Outcome:
     """Search until the plan is proven or a limit is reached. `bound` is any bound on the score."""
     board = Board(problem, new_schedule(problem, run.start), bound)
     with Team(run, board.outcome) as team:
-        rounds = _Rounds(problem, run, limits, board, team)
-        while (reason := rounds.stop_reason()) is None:
-            rounds.play()
+        for plan in first_plans(problem):
+            board.offer(plan)
+            if board.proven or team.interruption():
+                break
+        reason = _Rounds(problem, run, limits, board, team).play()
     return board.outcome(reason)
 
 
@@ -33,65 +43,63 @@ class _Rounds:
     def __init__(
         self, problem: Problem, run: Run, limits: Limits, board: Board, team: Team
     ) -> None:
-        self._run, self._board, self._team = run, board, team
-        if run.start is None:
-            for plan in first_plans(problem):
-                board.offer(plan)
-                if board.proven or team.interruption():
-                    break
-        self._prover: Prover | None = Prover(problem, limits, board)
-        if K("NOPROVE", 0):
-            self._prover = None
-        self._annealers = [Annealer(problem, run, board, each) for each in range(run.threads)]
-        self._sweeper = None
-        if len(limits.forfeit) > _WHOLE_PLAN:
-            self._sweeper = Sweeper(problem, run, board, team.interruption)
-        self._length = 100_000
+        self._problem, self._run, self._limits = problem, run, limits
+        self._board, self._team = board, team
 
     def _steps_left(self) -> int:
         limit = self._run.max_iterations
         return NEVER if limit is None else limit - self._board.steps
 
-    def stop_reason(self) -> StopReason | None:
+    def _stop_reason(self) -> StopReason | None:
         if self._board.proven:
             return "optimal"
         return "iteration_limit" if self._steps_left() <= 0 else self._team.interruption()
 
-    def play(self) -> None:
-        prover, board = self._prover, self._board
-        if self._sweeper:
-            tasks = self._sweeper.tasks(self._steps_left())
-            self._team.round([partial(self._prove, self._length // 8), *tasks])
-            self._length = self._sweeper.join()
-            board.collect(self._sweeper.findings)
-        else:
-            threads, length = self._run.threads, self._length
-            proving = int(length * min(1.0, threads * K("SHARE", 0.5))) if prover else 0
-            tasks = [partial(self._first_thread, proving, length - proving)]
-            tasks += [partial(self._anneal, each, length) for each in self._annealers[1:]]
-            active = self._annealers[proving == length :]
-            for index, annealer in enumerate(active):
-                annealer.steps_left = (self._steps_left() + index) // len(active)
-            self._team.round(tasks)
-            for annealer in self._annealers:
-                board.collect(annealer.findings)
-            self._length = min(length * 5 // 4, _LONGEST_ROUND)
-        if prover:
-            board.collect(prover.findings)
+    def play(self) -> StopReason:
+        if reason := self._stop_reason():
+            return reason
+        problem, run, board = self._problem, self._run, self._board
+        orders = int(self._limits.possible.any(axis=0).sum())
+        toured = open_with_tours(problem, board, self._team)
+        prover = Prover(problem, self._limits, board)
+        sweepers = []
+        if orders > _HUGE or board.plan.lanes["length"].sum() > _WORTH_PARTS:
+            sweepers = [Sweeper(problem, run, board, self._team.interruption, toured)]
+            if orders > _LARGE:
+                return self._sweep(sweepers[0], prover)
+        annealers = [Annealer(problem, run, board, stream) for stream in range(run.threads)]
+        return self._take_turns([annealers[0], prover, *sweepers], annealers[1:])
 
-    def _first_thread(self, proving: int, annealing: int) -> None:
-        self._anneal(self._annealers[0], annealing)
-        self._prove(proving)
+    def _take_turns(self, activities: list[Activity], spares: list[Annealer]) -> StopReason:
+        """`spares` only fill the threads for which there is nothing else to do."""
+        board, threads, length = self._board, self._run.threads, _FIRST_ROUND
+        branching = False
+        while (reason := self._stop_reason()) is None:
+            if board.prices is not None and not branching:
+                branching, brancher = True, Brancher(self._problem, self._limits, board)
+                brancher.charged = min(each.charged for each in activities)
+                activities.append(brancher)
+            chosen = [*sorted(activities, key=lambda each: each.charged), *spares][:threads]
+            stepping = [each for each in chosen if each.takes_steps]
+            for index, activity in enumerate(stepping):
+                activity.steps_left = (self._steps_left() + index) // len(stepping)
+            self._team.round(
+                [partial(each.work, length, self._team.interruption) for each in chosen]
+            )
+            for activity in chosen:
+                activity.report()
+            activities = [each for each in activities if not each.finished]
+            length = min(length * 9 // 8, _LONGEST_ROUND)
+        return reason
 
-    def _anneal(self, annealer: Annealer, work: int) -> None:
-        while work > 0 and annealer.steps_left > 0 and not self._team.interruption():
-            work -= next(annealer.slices)
-
-    def _prove(self, work: int) -> None:
-        while self._prover and work > 0 and not self._team.interruption():
-            if (done := next(self._prover.slices, None)) is None:
-                self._prover = None
-            elif self._prover.findings.bound <= self._board.score + self._board.margin:
-                return
-            else:
-                work -= done
+    def _sweep(self, sweeper: Sweeper, prover: Prover) -> StopReason:
+        work = _FIRST_ROUND
+        while (reason := self._stop_reason()) is None:
+            sweeper.steps_left = self._steps_left()
+            tasks = sweeper.tasks(self._run.threads)
+            bounding = partial(prover.work, int(_BOUND_SHARE * work), self._team.interruption)
+            work = sum(each or 0 for each in self._team.round([bounding, *tasks]))
+            sweeper.join()
+            sweeper.report()
+            prover.report()
+        return reason

@@ -1,6 +1,7 @@
 """Anneals a large plan part by part, so that a step's cost does not grow with the plan."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -8,83 +9,103 @@ import numpy as np
 from solver.kernels.problem import Integers, Problem, Records
 from solver.kernels.rng import new_rng
 from solver.kernels.schedule import new_schedule
-from solver.methods.auto.annealer import K
-from solver.methods.auto.board import Board, Findings
-from solver.methods.auto.cooling import Cycles
+from solver.methods.auto.activity import Activity
+from solver.methods.auto.board import Board
+from solver.methods.auto.cooling import COLD, HOT, Cycles
 from solver.methods.local.anneal import anneal
-from solver.methods.local.parts import Chunk, chunk_sequences, cut, pose
+from solver.methods.local.parts import Chunk, Part, cut
+from solver.methods.local.posing import chunk_sequences, pose
 from solver.methods.local.scales import dials_for, typical_loss
 from solver.methods.local.state import new_plans, new_scratch
 from solver.methods.outcome import Run
 
+#: The least and the most work on one part in one sweep.
+_PART_WORK = (300_000, 4_000_000)
+#: A temperature that polishes a plan without undoing it, as a share of the typical loss.
+_MILD = 0.08
+#: A good plan is polished up to the first amount of work per order, and melted from the second.
+_MELTING_WORK = (500_000, 10_000_000)
+_SET_UP = 100_000
 
-class Sweeper:
+
+class Sweeper(Activity):
     """A sweep cuts the plan anew, anneals all parts at one temperature, and joins them."""
 
+    takes_steps = True
+
     def __init__(
-        self, problem: Problem, run: Run, board: Board, interrupted: Callable[[], object]
+        self,
+        problem: Problem,
+        run: Run,
+        board: Board,
+        interrupted: Callable[[], object],
+        gentle: bool,
     ) -> None:
-        self._problem, self._board, self._interrupted = problem, board, interrupted
+        """`gentle` says that the board's plan is better than short annealing would make it."""
+        super().__init__(board)
+        self._problem, self._interrupted = problem, interrupted
         self._random = np.random.default_rng(new_rng(run.seed, 1_000))
-        self._orders = len(board.plan.machine_of)
-        self._cycles = Cycles(run, board, 8_000 * self._orders, 5)
-        self._plan = board.plan
+        self._cycles = Cycles(run, board, 5_000 * len(board.plan.machine_of), 5)
         self._loss = 0.0
-        self._sequences: list[Integers] = []
+        self._gentle = gentle
+        self._hot = HOT
         self._chunks: list[Chunk] = []
+        self._sequences: list[Integers] = []
         self._counts: list[Records] = []
-        self._work: list[int] = []
-        self.findings = Findings()
         self._begin_cycle()
 
     def _begin_cycle(self) -> None:
+        board = self.board
         self._cycles.begin()
-        self._plan = self._board.plan
-        self._dials = dials_for(self._problem, self._plan, self._board.tolerance, self._loss)
-        self._dials["overhead_price"] = K("SKAP", 0.5) * self._dials["time_price"]
+        if self._gentle:
+            effort = math.log(self._cycles.expected_length / len(board.plan.machine_of))
+            self._hot = float(np.interp(effort, np.log(_MELTING_WORK), (_MILD, HOT)))
+        self._plan = board.plan
+        self._dials = dials_for(self._problem, self._plan, board.tolerance, self._loss)
+        self._dials["overhead_price"] = 0.3 * self._dials["time_price"]
 
-    def tasks(self, steps_left: int) -> list[Callable[[], None]]:
-        """Return the work of the next sweep, which can be done in any order and side by side."""
+    def slices(self) -> Iterator[int]:
+        while True:
+            work = sum(task() for task in self.tasks(1))
+            self.join()
+            yield work
+
+    def tasks(self, threads: int) -> list[Callable[[], int]]:
+        """Return the next sweep's work, which can be done in any order and side by side."""
         if self._cycles.progress >= 1:
             self._begin_cycle()
         progress = min(self._cycles.progress, 1.0)
-        temperature = self._loss * K("SHOT", 0.3) ** (1 - progress) * K("SCOLD", 0.02) ** progress
-        self._chunks, parts = cut(self._problem, self._plan, self._random)
+        temperature = self._loss * self._hot ** (1 - progress) * COLD**progress
+        self._chunks, parts = cut(self._problem, self._plan, threads, self._random)
         self._sequences = [chunk.orders for chunk in self._chunks]
-        self._counts, self._work = [], []
-        work = int(np.clip(self._cycles.length / 10 / len(parts), 200_000, K("PW", 2_000_000)))
+        self._counts = []
+        work = int(np.clip(self._cycles.length / 10 / len(parts), *_PART_WORK))
         seed = int(self._random.integers(2**62))
-        shares = np.diff(np.linspace(0, min(steps_left, 2**50), len(parts) + 1).astype(np.int64))
+        steps = [(self.steps_left + index) // len(parts) for index in range(len(parts))]
         return [
-            partial(self._anneal, *part, temperature, work, int(steps), seed + index)
-            for index, (part, steps) in enumerate(zip(parts, shares, strict=True))
+            partial(self._anneal, part, temperature, work, steps[-1 - index], seed + index)
+            for index, part in enumerate(parts)
         ]
 
-    def _anneal(
-        self,
-        indices: list[int],
-        outsiders: Integers,
-        temperature: float,
-        work: int,
-        steps: int,
-        seed: int,
-    ) -> None:
-        chunks = [self._chunks[index] for index in indices]
+    def _anneal(self, part: Part, temperature: float, work: int, steps: int, seed: int) -> int:
+        chunks = [self._chunks[index] for index in part.chunks]
         size = sum(len(chunk.orders) for chunk in chunks)
-        if self._interrupted() or size + len(outsiders) == 0:
-            return
-        part, plan, orders = pose(self._problem, chunks, outsiders)
+        if self._interrupted() or size + len(part.outsiders) == 0:
+            return _SET_UP
+        problem, plan, orders = pose(self._problem, chunks, part.outsiders)
         if plan.lanes["length"].sum() < size:
-            return
-        plans, scratch = new_plans(plan), new_scratch(part, self._dials)
-        self._work.append(anneal(part, plans, scratch, temperature, work, steps, new_rng(seed)))
+            return _SET_UP
+        plans, scratch = new_plans(plan), new_scratch(problem, self._dials)
+        work = anneal(problem, plans, scratch, temperature, work, steps, new_rng(seed))
+        scratch.dials["work"] = work
         self._counts.append(scratch.dials)
         found = plans.current if temperature else plans.best
-        for index, sequence in zip(indices, chunk_sequences(found, orders), strict=True):
+        for index, sequence in zip(part.chunks, chunk_sequences(found, orders), strict=True):
             self._sequences[index] = sequence
+        return work + _SET_UP
 
-    def join(self) -> int:
-        """Put the sweep's parts together. Returns the work that they took."""
+    def join(self) -> None:
+        """Put the sweep's parts together."""
         lanes: list[list[Integers]] = [[] for _ in self._problem.tasks]
         for chunk, sequence in zip(self._chunks, self._sequences, strict=True):
             lanes[chunk.machine].append(sequence)
@@ -92,11 +113,9 @@ class Sweeper:
         if plan.lanes["required"].sum() >= self._plan.lanes["required"].sum():
             self._plan = plan
             self.findings.plans.append(plan)
-        if self._counts:
-            counts = np.concatenate(self._counts)
-            self.findings.steps += int(counts["steps"].sum())
-            if self._cycles.number == 0:
-                self._loss = float(np.median([typical_loss(each) for each in self._counts]))
-        work = sum(self._work) + 20_000
-        self._cycles.add(work)
-        return work
+        steps = sum(int(each["steps"][0]) for each in self._counts)
+        self.findings.steps += steps
+        self.steps_left -= steps
+        self._cycles.add(_SET_UP + sum(int(each["work"][0]) for each in self._counts))
+        if self._counts and (self._cycles.number == 0 or not self._loss):
+            self._loss = float(np.median([typical_loss(each) for each in self._counts]))

@@ -51,18 +51,21 @@ def plain_guide(problem: Problem, limits: Limits, best_gains: Floats) -> Guide:
     return _guide(problem, limits, grid, best_gains, future, 1, np.zeros(len(problem.tasks) + 1))
 
 
-def path_guide(problem: Problem, limits: Limits, paths: Paths, prices: Floats) -> Guide:
-    """Return a guide from the longest paths at `prices`."""
+def path_guide(
+    problem: Problem, limits: Limits, paths: Paths, prices: Floats, relief: float = 0.0
+) -> Guide:
+    """Return a guide from the longest paths at `prices`, each lengthened by `relief`."""
     paths.evaluate(prices)
     network = paths.network
     earned = np.where(network.gains > -np.inf, network.gains - prices, 0).ravel()
+    earned -= relief
     future = np.empty(len(earned), FUTURE)
     future["best"] = paths.money(network.cells["best"]) - earned
     future["second"] = paths.money(network.cells["second"]) - earned
     follower = network.cells["best"] & STOP
     # Where the best is to stop, so is the second best, and any follower will do.
     future["follower"] = np.where(follower == STOP, 0, follower)
-    onward = paths.money(network.onward)
+    onward = paths.money(network.onward) + relief
     return _guide(problem, limits, network.grid, prices, future, len(prices), onward)
 
 

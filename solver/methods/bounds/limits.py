@@ -92,6 +92,11 @@ def money_step(problem: Problem, ticks: int) -> float:
     tardy = tasks[tasks["weight"] > 0]
     ticks = _common_divisor([np.array([ticks]), problem.stretches["offset"], tardy["due_instant"]])
     amounts = np.concatenate([tasks["value"], tardy["weight"] * ticks, problem.setup_cost.ravel()])
+    return common_step(amounts)
+
+
+def common_step(amounts: Floats) -> float:
+    """Return the largest amount of up to six decimals that divides all of `amounts`, or 0."""
     for decimals in range(7):
         scaled = amounts * 10**decimals
         if np.abs(scaled).max() > 1e12:

@@ -87,6 +87,10 @@ class Paths:
     def __init__(self, problem: Problem, limits: Limits, quantum: int) -> None:
         self.lowest = limits.forfeit
         self.network, self._costs = _build_network(problem, limits, quantum)
+        self._all_gains = self.network.gains
+        self._rejected: list[int] = []
+        #: How often the walks of the last evaluation took each order, on average.
+        self.visits = np.ones(len(self.lowest))
         self._top_gains = self.network.gains.max(axis=0)
         grid = self.network.grid
         rows = (grid.stop_row - grid.first_row).sum()
@@ -98,6 +102,12 @@ class Paths:
         #: Near the best prices, countless paths tie, and the slope of any one says little. So the
         #: slope is the mean of several that may give up this much money to avoid a repeated visit.
         self.aversion = 0.0
+
+    def restrict(self, rejected: list[int]) -> None:
+        """From now on allow no path through `rejected`, whose prices must be 0."""
+        self._rejected = rejected
+        self.network = self.network._replace(gains=self._all_gains.copy())
+        self.network.gains[:, rejected] = -np.inf
 
     def evaluate(self, prices: Floats) -> tuple[float, Floats]:
         """Return the bound, and its slope: one less the number of visits to each order."""
@@ -111,7 +121,10 @@ class Paths:
         visits, walks = np.zeros(len(prices)), _WALKS if self.aversion else 1
         self.work = _fill_table(self.network, prices, scale) + 8_000
         _count_visits(self.network, visits, self.aversion * scale * (STOP + 1), walks)
-        return float(prices.sum() + self.money(self.network.onward[0])), 1 - visits / walks
+        self.visits = visits / walks
+        slope = 1 - self.visits
+        slope[self._rejected] = 0
+        return float(prices.sum() + self.money(self.network.onward[0])), slope
 
     def money(self, values: Integers) -> Floats:
         """Return table values as money."""

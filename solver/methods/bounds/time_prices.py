@@ -40,7 +40,7 @@ class TimePrices:
         span = np.maximum(end - origin, 1)
         reach = ((limits.last_end - limits.first_end) / span[:, None])[possible].sum()
         count = max(int(min(periods / machines, _SLOTS / (2 * reach + 1))), 1)
-        self._periods = Periods(origin, -(-span // count), np.zeros((machines, count + 2)))
+        self.periods = Periods(origin, -(-span // count), np.zeros((machines, count + 2)))
         self._shape = (machines, count)
         self.lowest = np.zeros(machines * count)
         #: What each order earned after paying for its time, in the last evaluation.
@@ -55,18 +55,18 @@ class TimePrices:
         busy = np.where(limits.possible, tasks["duration"] + limits.least_setup, NEVER).min(axis=0)
         rate = np.where(busy < NEVER, np.maximum(tasks["value"][0], 0) / busy, 0)
         ranked = np.lexsort((-rate, ~tasks["required"][0] | (busy == NEVER)))
-        capacity = self._periods.length.sum(dtype=np.float64) * self._shape[1]
+        capacity = self.periods.length.sum(dtype=np.float64) * self._shape[1]
         fitting = np.searchsorted(np.cumsum(busy[ranked], dtype=np.float64), capacity)
         price = rate[ranked[fitting]] if fitting < len(ranked) else 0.0
-        return np.repeat(price * self._periods.length, self._shape[1])
+        return np.repeat(price * self.periods.length, self._shape[1])
 
     def evaluate(self, prices: Floats) -> tuple[float, Floats]:
         """Return the bound, and its slope: the share of each period that is left unused."""
-        cost_before = self._periods.cost_before
+        cost_before = self.periods.cost_before
         np.cumsum(prices.reshape(self._shape), axis=1, out=cost_before[:, 1:-1])
         cost_before[:, -1] = cost_before[:, -2]
         changes = np.zeros_like(cost_before)
-        _buy_slots(self._problem, self._limits, self._periods, self.surplus, changes)
+        _buy_slots(self._problem, self._limits, self.periods, self.surplus, changes)
         used = np.cumsum(changes, axis=1)[:, :-2]
         return float(cost_before[:, -1].sum() + self.surplus.sum()), 1 - used.ravel()
 

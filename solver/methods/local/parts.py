@@ -1,4 +1,4 @@
-"""Cuts a large plan into small problems that can be searched apart, and joins them again.
+"""Cuts a large plan into small problems that can be searched apart.
 
 Every sequence is cut into *chunks*. A chunk's last order is its *anchor*: it stays last, and must
 end by the time at which the next chunk may begin. So whatever happens in one chunk, the others stay
@@ -9,15 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.problem import FIRST_ORDER_COLUMN, NEVER, STRETCH, Integers, Problem, Records
-from solver.kernels.schedule import OUTSIDE, Schedule, new_schedule, sequence_of
+from solver.kernels.problem import NEVER, Integers, Problem, Records
+from solver.kernels.schedule import OUTSIDE, Schedule
 
 _MOST_MACHINES = 8
 #: The accepted orders in a part of one machine. More machines get more, but fewer each.
-_PART_SIZE = 50
-_MOST_OUTSIDERS = 100
-#: Setup tables with more cells than this do not stay in the processor's cache.
-_SMALL_TABLE = 40_000
+_PART_SIZE = 150
+_MOST_OUTSIDERS = 200
 
 
 class Chunk(NamedTuple):
@@ -39,17 +37,17 @@ class Part(NamedTuple):
     outsiders: Integers
 
 
-def _stretches_of(problem: Problem, machine: int) -> Records:
+def stretches_of(problem: Problem, machine: int) -> Records:
     return problem.stretches[problem.first_stretch[machine] : problem.first_stretch[machine + 1]]
 
 
 def _instants(problem: Problem, machine: int, times: Integers) -> Integers:
-    stretches = _stretches_of(problem, machine)
+    stretches = stretches_of(problem, machine)
     return times + stretches["offset"][np.searchsorted(stretches["end"], times)]
 
 
 def cut(
-    problem: Problem, plan: Schedule, random: np.random.Generator
+    problem: Problem, plan: Schedule, threads: int, random: np.random.Generator
 ) -> tuple[list[Chunk], list[Part]]:
     """Return the chunks, by machine and in sequence, and a random grouping of them."""
     machines = len(plan.lanes)
@@ -57,18 +55,21 @@ def cut(
     instants = [_instants(problem, m, lane["end"][1:]) for m, lane in enumerate(lanes)]
     groups = -(-machines // _MOST_MACHINES)
     group_of = random.permutation(machines) % groups
+    moments = np.sort(np.concatenate(instants))
+    count = len(moments) / (groups * _PART_SIZE * (machines / groups) ** 0.3)
+    count = max(round(count / threads) * threads, min(round(3 * count), threads), 1)
     # On one machine, two slabs of time that lie apart can trade orders with wide windows.
-    paired = machines == 1 and random.random() < 0.5
-    size = int(groups * _PART_SIZE * (machines / groups) ** 0.5) // (1 + paired)
-    borders = np.sort(np.concatenate(instants))[
-        size // 4 + random.integers(size) : -size // 4 : size
-    ]
+    paired = machines == 1 and random.random() < 0.3
+    count *= 1 + paired
+    places = (np.arange(count if len(moments) else 0) + random.random()) / count
+    borders = moments[(places * len(moments)).astype(np.int64)]
     slabs = len(borders) + 1
-    part_of_slab = np.arange(slabs)
+    # The two ends together are as large as one slab.
+    part_of_slab = np.arange(slabs) % count
     if paired:
-        spread = slabs ** random.random()
-        ranks = np.argsort(np.argsort(part_of_slab + 2 * spread * random.random(slabs)))
-        part_of_slab = (ranks + random.integers(2)) // 2
+        spread = count ** random.random()
+        ranks = np.argsort(np.argsort(np.arange(count) + 2 * spread * random.random(count)))
+        part_of_slab = ranks[part_of_slab] // 2
 
     share = float(np.clip(random.uniform(-0.5, 1.5), 0, 1))
     chunks: list[Chunk] = []
@@ -129,7 +130,12 @@ def _homes(
         closes = np.where(count > 0, window["deadline"], closes)
     closes = np.where(random.random(len(orders)) < 0.7, np.minimum(closes, tasks["due"]), closes)
     closes = np.minimum(closes, plan.slots["end"][machine_of, plan.lanes["length"][machine_of]])
-    moments = opens + random.random(len(orders)) * np.maximum(closes - opens, 0)
+    # Orders of one family draw alike, so that they meet in one part and can share a setup.
+    draws = random.random(problem.tasks["family_in"][0].max() + 1)[tasks["family_in"]]
+    period = max(float(np.median(closes - opens)) if len(orders) else 0.0, 1.0)
+    spans = np.maximum(closes - opens, 1)
+    laps = np.floor(random.random(len(orders)) * spans / period)
+    moments = opens + ((draws * period - opens) % period + laps * period) % spans
     homes = np.zeros(len(orders), np.int64)
     chunk_machines = np.array([chunk.machine for chunk in chunks])
     ends = np.array([chunk.ends_by for chunk in chunks])
@@ -140,50 +146,3 @@ def _homes(
     promise = tasks["value"] / tasks["duration"] * random.lognormal(0, 0.5, len(orders))
     ranked = np.lexsort((-promise, ~tasks["required"]))
     return orders[ranked], homes[ranked]
-
-
-def pose(
-    problem: Problem, chunks: list[Chunk], outsiders: Integers
-) -> tuple[Problem, Schedule, Integers]:
-    """Return a part as a problem, its present plan, and what its orders are called in the whole."""
-    orders = np.concatenate([*(chunk.orders for chunk in chunks), outsiders, [-1]])
-    tasks = problem.tasks[np.array([[chunk.machine] for chunk in chunks]), orders]
-    sequences, stretches, first = [], [], 0
-    for lane, chunk in enumerate(chunks):
-        previous, ends = problem.tasks[chunk.machine, chunk.previous], tasks[lane, -1]
-        ends["release"], ends["setup_row"] = chunk.free_at, previous["setup_row"]
-        ends["family_out"] = previous["family_out"]
-        sequences.append(list(range(first, first + len(chunk.orders))))
-        first += len(chunk.orders)
-        if chunk.ends_by < NEVER:
-            anchor = tasks[lane, first - 1]
-            anchor["deadline"] = min(anchor["deadline"], chunk.ends_by)
-            anchor["frozen"] = ends["frozen"] = True
-        its = _stretches_of(problem, chunk.machine)
-        low, high = np.searchsorted(its["end"], [chunk.free_at, chunk.ends_by])
-        stretches.append(its[low : high + 1].copy())
-        stretches[-1]["end"][-1] = NEVER
-    part = problem._replace(
-        tasks=tasks,
-        stretches=np.concatenate(stretches).view(STRETCH),
-        first_stretch=np.cumsum([0, *map(len, stretches)], dtype=np.int64),
-    )
-    if problem.setup_time.size > _SMALL_TABLE:
-        part = _with_own_tables(part)
-    return part, new_schedule(part, sequences), orders
-
-
-def _with_own_tables(part: Problem) -> Problem:
-    tasks = part.tasks
-    rows, row_of = np.unique(tasks["setup_row"], return_inverse=True)
-    columns = np.union1d(np.arange(FIRST_ORDER_COLUMN), tasks["setup_column"][0])
-    tasks["setup_row"] = row_of.reshape(tasks.shape)
-    tasks["setup_column"] = np.searchsorted(columns, tasks["setup_column"])
-    cells = np.ix_(rows, columns)
-    cost = part.setup_cost[cells] if part.has_setup_costs else part.setup_cost
-    return part._replace(setup_time=part.setup_time[cells], setup_cost=cost)
-
-
-def chunk_sequences(plan: Schedule, orders: Integers) -> list[Integers]:
-    """Return the sequences of a part's plan in the terms of the whole."""
-    return [orders[sequence_of(plan, lane)] for lane in range(len(plan.lanes))]

@@ -6,14 +6,14 @@ from solver.kernels.insertion import IMPOSSIBLE, insertion_effect, positions_for
 from solver.kernels.jit import inline, kernel
 from solver.kernels.problem import Problem
 from solver.kernels.rng import Rng, below, uniform
-from solver.kernels.schedule import OUTSIDE, Schedule, place, position_at, retime
+from solver.kernels.schedule import OUTSIDE, Schedule, insert, position_at
 from solver.kernels.sorting import sort_descending
 from solver.methods.local.state import NONE, Scratch
 
 #: Marks, for a moment, the orders that are in the pool already.
 _POOLED = -2
 #: A step tries about this many of the orders that were outside before it.
-_OUTSIDERS = 16
+_OUTSIDERS = 12
 #: The share of positions that are passed over, so that the same ruin has several outcomes.
 _BLINK = 0.02
 _FIRST = 1e100
@@ -29,6 +29,8 @@ def invite_outsiders(problem: Problem, plan: Schedule, scratch: Scratch, rng: Rn
     family = NONE if dials.lead == NONE else problem.tasks[0, dials.lead].family_in
     # Room that is made in one place can be pushed to another where there is slack.
     anywhere = uniform(rng) < 0.25
+    # Poor orders only fill gaps, so most steps leave them out.
+    least_rate = dials.time_price * uniform(rng) if uniform(rng) < 0.5 else -np.inf
     certain = removed
     for order in range(len(plan.machine_of)):
         if plan.machine_of[order] != OUTSIDE:
@@ -37,7 +39,8 @@ def invite_outsiders(problem: Problem, plan: Schedule, scratch: Scratch, rng: Rn
             task = problem.tasks[machine, order]
             near = task.release < dials.opened_until and task.deadline > dials.opened_from
             near = near or order == dials.lead
-            if scratch.touched[machine] and task.duration > 0 and (near or anywhere):
+            worth = task.value >= least_rate * task.duration or task.required or order == dials.lead
+            if scratch.touched[machine] and task.duration > 0 and (near or anywhere) and worth:
                 pool[size] = order
                 if task.required or task.family_in == family:
                     pool[size], pool[certain] = pool[certain], order
@@ -55,20 +58,47 @@ def invite_outsiders(problem: Problem, plan: Schedule, scratch: Scratch, rng: Rn
 
 
 @inline
+def _able_machine(problem: Problem, order: int) -> int:
+    """Return a machine that can run `order`, if there is one."""
+    machine = 0
+    while problem.tasks[machine, order].duration == 0 and machine + 1 < len(problem.tasks):
+        machine += 1
+    return machine
+
+
+@inline
+def _sum_by_family(
+    problem: Problem, scratch: Scratch, price: float, noise: float, rng: Rng
+) -> None:
+    slots = len(scratch.surplus)
+    for index in range(scratch.dials[0].pool_size):
+        scratch.surplus[problem.tasks[0, scratch.pool[index]].family_in % slots] = 0.0
+    for index in range(scratch.dials[0].pool_size):
+        task = problem.tasks[_able_machine(problem, scratch.pool[index]), scratch.pool[index]]
+        surplus = max(task.value - price * (task.duration - task.excess), 0.0)
+        scratch.surplus[task.family_in % slots] += surplus * (1 + 2 * noise * uniform(rng))
+
+
+@inline
 def _sort_pool(problem: Problem, scratch: Scratch, removed: int, rng: Rng) -> None:
     """Sort by one of several noisy keys. Required orders and the lead's family come first."""
     dials = scratch.dials[0]
     rule, noise, salt = uniform(rng), uniform(rng), uniform(rng)
     family = NONE if dials.lead == NONE else problem.tasks[0, dials.lead].family_in
+    by_family = dials.batched and uniform(rng) < 0.5
+    if by_family:
+        _sum_by_family(problem, scratch, dials.time_price, noise, rng)
     for index in range(dials.pool_size):
         order = scratch.pool[index]
-        task = problem.tasks[0, order]
-        for machine in range(1, len(problem.tasks)):
-            if task.duration == 0:
-                task = problem.tasks[machine, order]
+        task = problem.tasks[_able_machine(problem, order), order]
         duration = task.duration - task.excess + dials.mean_setup
         jitter = 1 + noise * uniform(rng)
-        if rule < 0.55:
+        if by_family:
+            # Whole families by their worth, and after them the orders that only fill gaps.
+            key = max(task.value, 0.0) / (task.duration - task.excess + 1)
+            if key >= dials.time_price:
+                key = 1e12 * scratch.surplus[task.family_in % len(scratch.surplus)] + key * duration
+        elif rule < 0.55:
             key = max(task.value, 0.0) / duration * jitter
         elif rule < 0.65:
             key = max(task.value, 0.0) * jitter
@@ -96,7 +126,7 @@ def recreate(problem: Problem, plan: Schedule, scratch: Scratch, removed: int, r
     if uniform(rng) < 0.2:
         price *= 0.01
     setup_price, delay_price = price * lean, price * (1 - lean)
-    allowance = price * dials.mean_setup * 3 * uniform(rng)
+    allowance = price * dials.mean_setup * (10 if dials.batched else 3) * uniform(rng)
     until_blink = below(rng, int(2 / _BLINK))
     for index in range(dials.pool_size):
         order = scratch.pool[index]
@@ -128,6 +158,5 @@ def recreate(problem: Problem, plan: Schedule, scratch: Scratch, removed: int, r
                 floor = change - charge
                 best, best_machine, best_position = floor + credit, machine, position
         if best_machine != OUTSIDE:
-            place(plan, best_machine, best_position, order)
-            retime(problem, plan, best_machine)
+            insert(problem, plan, best_machine, best_position, order)
             scratch.touched[best_machine] = True

@@ -100,6 +100,22 @@ def _make_way(problem: Problem, plan: Schedule, scratch: Scratch, order: int, rn
     _remove(problem, plan, scratch, machine, first - below(rng, 3), stop + below(rng, 3))
 
 
+@inline
+def _gather_kin(problem: Problem, plan: Schedule, scratch: Scratch, moment: int) -> None:
+    """Take out the orders of the lead's family that could join it at `moment`."""
+    dials = scratch.dials[0]
+    tasks = problem.tasks[dials.lead_machine]
+    family, most = tasks[dials.lead].family_in, dials.pool_size + _LONGEST_BATCH
+    for order in range(len(plan.machine_of)):
+        task, machine = tasks[order], plan.machine_of[order]
+        if task.family_in == family and machine != OUTSIDE and dials.pool_size < most:
+            can_join = task.duration > 0 and task.release <= moment + task.duration <= task.due
+            if can_join and not problem.tasks[machine, order].frozen:
+                plan.machine_of[order], scratch.touched[machine] = OUTSIDE, True
+                scratch.pool[dials.pool_size] = order
+                dials.pool_size += 1
+
+
 @kernel
 def ruin(problem: Problem, plan: Schedule, scratch: Scratch, rng: Rng) -> None:
     """Take out a few strings of neighbours or batches, and perhaps choose a lead order."""
@@ -112,11 +128,21 @@ def ruin(problem: Problem, plan: Schedule, scratch: Scratch, rng: Rng) -> None:
     strings = 1 + below(rng, 3)
     if kind < 0.12 or length == 0:
         lead, strings = _outsider(problem, plan, rng), below(rng, 2)
-    elif kind < 0.30:
+    elif kind < 0.30 or (dials.batched and kind < 0.6):
         first, stop = _batch_around(problem, plan, machine, position)
         if stop - first <= _LONGEST_BATCH or uniform(rng) * (stop - first) < 3:
             _remove(problem, plan, scratch, machine, first, stop)
             strings = below(rng, 2)
+            if kind > 0.3 and stop <= length and uniform(rng) < 0.5:
+                _remove(
+                    problem,
+                    plan,
+                    scratch,
+                    machine,
+                    stop,
+                    _batch_around(problem, plan, machine, stop)[1],
+                )
+                strings = 0
             if dials.pool_size > 0 and kind < 0.22:
                 lead = scratch.pool[below(rng, dials.pool_size)]
     elif (1 - kind) * length < 0.05:
@@ -127,6 +153,8 @@ def ruin(problem: Problem, plan: Schedule, scratch: Scratch, rng: Rng) -> None:
         _make_way(problem, plan, scratch, lead, rng)
         if dials.lead != NONE:
             moment = dials.opened_from
+            if dials.batched and uniform(rng) < 0.5:
+                _gather_kin(problem, plan, scratch, moment)
     for string in range(strings):
         if string > 0:
             machine = below(rng, machines)

@@ -21,8 +21,15 @@ def _rates(problem: Problem, mean_setup: float) -> Floats:
     return problem.tasks["value"][0, :-1] / (_shortest_durations(problem) + mean_setup)
 
 
-def _mean_setup(plan: Schedule) -> float:
+def mean_setup_of(plan: Schedule) -> float:
+    """Return the overhead per accepted order."""
     return float(plan.lanes["overhead"].sum() / max(plan.lanes["length"].sum(), 1))
+
+
+def is_batched(problem: Problem) -> bool:
+    """Return whether many orders share their family with others."""
+    families = problem.tasks["family_in"][0, :-1]
+    return bool(np.count_nonzero(np.bincount(families)) < 0.75 * len(families))
 
 
 def first_plans(problem: Problem) -> Iterator[Schedule]:
@@ -34,7 +41,7 @@ def first_plans(problem: Problem) -> Iterator[Schedule]:
     if required.any():
         for haste in (0.05, 1.0):
             yield dispatch(problem, np.flatnonzero(required), haste)
-    rates = np.where(required, np.inf, np.where(placeable, _rates(problem, _mean_setup(plan)), 0))
+    rates = np.where(required, np.inf, np.where(placeable, _rates(problem, mean_setup_of(plan)), 0))
     ranked = np.argsort(-rates, kind="stable")[: np.count_nonzero(rates > 0)]
     accepted = int(plan.lanes["length"].sum())
     for surplus in (1.15, 1.0, 1.4):
@@ -46,7 +53,8 @@ def dials_for(problem: Problem, plan: Schedule, tolerance: float, loss: float = 
     """Return the prices of time that `plan` suggests. `loss` is that of a typical step, or 0."""
     dials = np.zeros(1, DIALS)
     dials["tolerance"] = tolerance
-    dials["mean_setup"] = mean_setup = _mean_setup(plan)
+    dials["batched"] = is_batched(problem)
+    dials["mean_setup"] = mean_setup = mean_setup_of(plan)
     rates = _rates(problem, mean_setup)
     rates = rates[(_shortest_durations(problem) < NEVER) & (rates > 0)]
     price = problem.tasks["weight"].mean()

@@ -15,6 +15,7 @@ NONE = -1
 DIALS = record_type(
     time_price=np.float64,  # About what a tick earns with the least rewarding accepted orders.
     overhead_price=np.float64,  # What annealing charges for a tick of setup or waiting.
+    batched=np.bool_,  # Whether many orders share their family with others.
     mean_setup=np.float64,
     tolerance=np.float64,  # Gains that differ by less are equal.
     steps=np.int64,
@@ -38,6 +39,8 @@ class Scratch(NamedTuple):
     #: The orders to put back, and their sort keys.
     pool: Integers
     keys: Floats
+    #: By family, modulo its length: what the pool's orders earn above the price of their time.
+    surplus: Floats
     #: The machines whose sequences the step has changed.
     touched: NDArray[np.bool_]
 
@@ -56,7 +59,13 @@ def new_scratch(problem: Problem, dials: Records) -> Scratch:
     dials = dials.copy()
     for counter in ("steps", "work", "losses", "log_loss"):
         dials[counter] = 0
-    return Scratch(dials, np.zeros(width, np.int64), np.zeros(width), np.zeros(machines, np.bool_))
+    return Scratch(
+        dials,
+        np.zeros(width, np.int64),
+        np.zeros(width),
+        np.zeros(256),
+        np.zeros(machines, np.bool_),
+    )
 
 
 def copy_of(schedule: Schedule) -> Schedule:

@@ -1,0 +1,1 @@
+"""Plans one machine batch by batch, where setups lie between families."""
