@@ -23,6 +23,7 @@ class Activity:
         #: How many more steps it may take in this round.
         self.steps_left = NEVER
         self.finished = False
+        self.longest_slice = 0
         #: The work done, inflated where it did not pay. Whoever has the least goes next.
         self.charged = 0.0
         self._slices = self.slices()
@@ -33,14 +34,16 @@ class Activity:
         """Do the work, and yield the amount of each slice."""
         raise NotImplementedError
 
-    def work(self, amount: int, interrupted: Callable[[], object]) -> None:
-        """Do about `amount` of work."""
+    def work(self, amount: int, interrupted: Callable[[], object]) -> int:
+        """Do about `amount` of work, and return how much it was."""
         while self._unbilled < amount and self.steps_left > 0 and not interrupted():
             done = next(self._slices, None)
             self.finished = done is None
             self._unbilled += done or 0
+            self.longest_slice = max(self.longest_slice, done or 0)
             if self.finished or self.findings.bound <= self.board.score + self.board.margin:
-                return
+                break
+        return self._unbilled
 
     def report(self) -> None:
         """Between rounds: hand the findings to the board, and settle the account."""

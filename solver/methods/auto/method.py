@@ -1,5 +1,6 @@
 """Gives each activity its share of the threads' time, round after round."""
 
+import time
 from functools import partial
 
 from solver.kernels.problem import NEVER, Problem
@@ -61,7 +62,7 @@ class _Rounds:
         problem, run, board = self._problem, self._run, self._board
         orders = int(self._limits.possible.any(axis=0).sum())
         toured = open_with_tours(problem, board, self._team)
-        prover = Prover(problem, self._limits, board)
+        prover = Prover(problem, self._limits, board, run.deadline - time.monotonic())
         sweepers = []
         if orders > _HUGE or board.plan.lanes["length"].sum() > _WORTH_PARTS:
             sweepers = [Sweeper(problem, run, board, self._team.interruption, toured)]
@@ -86,19 +87,22 @@ class _Rounds:
             self._team.round(
                 [partial(each.work, length, self._team.interruption) for each in chosen]
             )
+            # Some slices cannot be cut, and the other threads should not wait for them idly.
+            longest = max(each.longest_slice for each in chosen)
             for activity in chosen:
                 activity.report()
             activities = [each for each in activities if not each.finished]
-            length = min(length * 9 // 8, _LONGEST_ROUND)
+            length = max(min(length * 9 // 8, _LONGEST_ROUND), min(longest, 4 * _LONGEST_ROUND))
         return reason
 
     def _sweep(self, sweeper: Sweeper, prover: Prover) -> StopReason:
-        work = _FIRST_ROUND
+        credit = 0.0
         while (reason := self._stop_reason()) is None:
             sweeper.steps_left = self._steps_left()
             tasks = sweeper.tasks(self._run.threads)
-            bounding = partial(prover.work, int(_BOUND_SHARE * work), self._team.interruption)
-            work = sum(each or 0 for each in self._team.round([bounding, *tasks]))
+            bounding = partial(prover.work, int(credit), self._team.interruption)
+            bounded, *annealed = self._team.round([bounding, *tasks])
+            credit += _BOUND_SHARE * sum(annealed) - bounded
             sweeper.join()
             sweeper.report()
             prover.report()

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from solver.kernels.problem import Floats
+from solver.kernels.problem import Floats, Problem
+from solver.methods.auto.board import Board
 from solver.methods.auto.proving import Proving
 from solver.methods.bounds.beam import most_nodes
 from solver.methods.bounds.descent import Descent
 from solver.methods.bounds.guide import Guide, path_guide, plain_guide
-from solver.methods.bounds.paths import Paths, quantum_for
+from solver.methods.bounds.limits import Limits
+from solver.methods.bounds.paths import Paths, evaluation_work, quantum_for
 from solver.methods.bounds.time_prices import TimePrices
 
 #: Up to this many orders, trying everything is quicker than computing prices.
@@ -15,6 +17,9 @@ _FEW_ORDERS = 12
 #: Without a table of paths, the beam has a chance of a proof only up to this many.
 _SOME_ORDERS = 60
 _MOST_PERIODS = 200
+#: Paths are left alone if getting as far as their first beam would take more of the time than this.
+_FIRST_BEAM_SHARE = 0.5
+_SECONDS_PER_WORK = 5e-9
 #: After this many beams without a proof, the prices are good enough to branch from.
 _BEAMS_BEFORE_BRANCHING = 4
 
@@ -22,9 +27,15 @@ _BEAMS_BEFORE_BRANCHING = 4
 class Prover(Proving):
     """Prices of time first, then prices of orders, in turn with ever wider beams."""
 
+    def __init__(self, problem: Problem, limits: Limits, board: Board, seconds: float) -> None:
+        super().__init__(problem, limits, board)
+        self._affordable = _FIRST_BEAM_SHARE * seconds / _SECONDS_PER_WORK
+
     def slices(self) -> Iterator[int]:
         orders = int(self.limits.possible.any(axis=0).sum())
         quantum = quantum_for(self.problem, self.limits, self.board.time_step)
+        if quantum and orders * evaluation_work(self.limits, quantum) > self._affordable:
+            quantum = None
         if quantum or orders <= _SOME_ORDERS:
             self.renumber()
         problem, limits = self.problem, self.limits

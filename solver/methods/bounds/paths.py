@@ -33,7 +33,7 @@ _DEAD = -(1 << 62)
 
 _WALKS = 8
 _MOST_ARCS = 400_000
-_MOST_CELLS = 2_500_000
+_MOST_CELLS = 1_500_000
 #: Where no coarser step divides all times, a mean order gets at most this many rows.
 _ROWS_PER_ORDER = 100
 
@@ -79,6 +79,11 @@ def quantum_for(problem: Problem, limits: Limits, step: int) -> int | None:
     wanted = min(max(2 * needed, busy.mean() / _ROWS_PER_ORDER), busy.min())
     quantum = step * max(int(wanted // step), 1)
     return quantum if quantum >= needed else None
+
+
+def evaluation_work(limits: Limits, quantum: int) -> float:
+    """Return about how much work one evaluation would be."""
+    return 8 * float(((limits.last_end - limits.first_end) / quantum)[limits.possible].sum())
 
 
 class Paths:
