@@ -1,6 +1,7 @@
 """Something that a thread can work on, and how much of the time it deserves."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 from solver.kernels.problem import NEVER
 from solver.methods.auto.board import Board, Findings
@@ -26,13 +27,16 @@ class Activity:
         self.longest_slice = 0
         #: The work done, inflated where it did not pay. Whoever has the least goes next.
         self.charged = 0.0
-        self._slices = self.slices()
         self._work = self._work_at_success = self._unbilled = 0
         self._bound_at_success = board.bound
 
     def slices(self) -> Iterator[int]:
         """Do the work, and yield the amount of each slice."""
         raise NotImplementedError
+
+    @cached_property
+    def _slices(self) -> Iterator[int]:
+        return self.slices()
 
     def work(self, amount: int, interrupted: Callable[[], object]) -> int:
         """Do about `amount` of work, and return how much it was."""

@@ -21,6 +21,8 @@ from solver.methods.bounds.revenue import RevenueFloor
 
 #: An order that the relaxation accepts to within this share of all or nothing is settled.
 _SETTLED = 0.04
+#: A beam of this many nodes for each pair of orders costs about as much as a branch's prices.
+_FIRST_NODES_PER_PAIR = 8
 
 
 @dataclass(frozen=True, order=True)
@@ -45,7 +47,8 @@ class Brancher(Proving):
         paths = Paths(self.problem, self.limits, quantum)
         numbers = itertools.count()
         orders = len(self.board.prices)
-        branches = [_Branch(-self.board.bound, next(numbers), self.board.prices, 8 * orders**2)]
+        nodes = int(_FIRST_NODES_PER_PAIR * orders**2) + 1
+        branches = [_Branch(-self.board.bound, next(numbers), self.board.prices, nodes)]
         while branches and -branches[0].minus_bound > self.score() + self.board.margin:
             self.findings.bound = -branches[0].minus_bound
             children = yield from self._explore(paths, heapq.heappop(branches))

@@ -18,7 +18,7 @@ PLACE = record_type(
     order=np.int64,
     first_row=np.int64,  # A cursor cannot be here any earlier.
     stop_row=np.int64,  # From here on the order is lost, and the cursor moves on by itself.
-    base=np.int64,  # Its prospect in a row is `worth[base + row]`.
+    offset=np.int64,  # Its prospect in a row is `worth[offset + row]`.
 )
 NO_ORDER = -1
 LONGEST_BATCH = 64
@@ -73,7 +73,7 @@ def prospect(prospects: Prospects, cursor: int, row: int) -> float:
     place = prospects.places[np.uint64(settle(prospects, cursor, row))]
     if place.order == NO_ORDER:
         return 0.0
-    return prospects.worth[np.uint64(place.base + max(row, place.first_row))]
+    return prospects.worth[np.uint64(place.offset + max(row, place.first_row))]
 
 
 @inline
@@ -125,7 +125,7 @@ def _fill_worth(
                     for entry in range(entry_times.shape[1] if count else 0):
                         setup = entry_times[family, entry] * prospects.price[row]
                         worth += chance * max(gain - setup - entry_costs[family, entry], 0.0)
-                prospects.worth[place.base + row] = worth
+                prospects.worth[place.offset + row] = worth
 
 
 def can_tour(problem: Problem) -> bool:
@@ -165,7 +165,7 @@ def prospects_of(problem: Problem, profile: Profile) -> Prospects | None:
     places = np.zeros(len(orders) + len(firsts), PLACE)
     places["order"], places["stop_row"] = NO_ORDER, NEVER
     at = np.arange(len(orders)) + family
-    places["order"][at], places["base"][at] = orders, np.cumsum(lengths) - lengths - first_row
+    places["order"][at], places["offset"][at] = orders, np.cumsum(lengths) - lengths - first_row
     places["first_row"][at], places["stop_row"][at] = first_row, stop_row
     first_place = np.append(firsts + np.arange(len(firsts)), len(places))
     price = np.interp(origin + quantum * np.arange(rows), profile.times, profile.prices)
