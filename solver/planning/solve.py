@@ -15,7 +15,7 @@ from solver.planning.encode import encode
 from solver.planning.starts import settled_outcome, start_from_list, start_from_sequences
 
 #: Writing and checking a plan takes up to this many times as long as reading its request did.
-_FINISHING_PER_READING = 5
+_FINISHING_PER_READING = 4
 #: After an intermediate plan, the search runs for this many times as long as that one took.
 _SEARCH_PER_REPORT = 10
 
