@@ -1,13 +1,22 @@
 """What each kind of job is given to solve, to and from its stored form."""
 
+import re
+from math import isqrt
+from typing import Any
+
+import numpy as np
 from pydantic_core import from_json
 
 from solver.contract import PlanRequest
+from solver.contract.bulk import collector_paused
 from solver.contract.questions import Explanation, Quote, Replan
 from worker.job import JobKind, JobRecord
 from worker.store import Submission
 
 JobInput = PlanRequest | Replan | Explanation | Quote
+
+# As `dump_input` writes it. An order's `meta` may have these keys too, but is far shorter.
+_LARGE_MATRIX = re.compile(rb'"setups":\{"matrix":(\[\[[^"]{100000,}]])')
 
 
 def submission_of(job_input: JobInput, parent: JobRecord | None = None) -> Submission:
@@ -33,14 +42,27 @@ def dump_input(job_input: JobInput) -> bytes:
     return job_input.model_dump_json(by_alias=True, exclude_unset=True).encode()
 
 
+@collector_paused()
 def load_input(record: JobRecord, stored: bytes) -> JobInput:
-    # With a large matrix, `model_validate_json` is slower than these two steps.
-    data = from_json(stored)
+    data = _parse(stored)
     if record.kind == "quote":
         return Quote.model_validate(data)
     if record.kind == "explanation":
         return Explanation.model_validate(data)
     return (Replan if record.parent else PlanRequest).model_validate(data)
+
+
+def _parse(stored: bytes) -> Any:
+    """A large matrix goes straight into an array: an object for each cell is slow and big."""
+    matrix = _LARGE_MATRIX.search(stored)
+    if matrix is None:
+        return from_json(stored)
+    data = from_json(b"%bnull%b" % (stored[: matrix.start(1)], stored[matrix.end(1) :]))
+    numbers = matrix[1].translate(None, b"[]")
+    are_whole = b"." not in numbers and b"e" not in numbers
+    cells = np.fromstring(numbers, np.int64 if are_whole else np.float64, sep=",")
+    data.get("request", data)["setups"]["matrix"] = cells.reshape(isqrt(len(cells)), -1)
+    return data
 
 
 def request_of(job_input: JobInput) -> PlanRequest:

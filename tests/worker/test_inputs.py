@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from solver.check import evaluate
+from solver.contract import Limits, PlanRequest, parse_data
+from solver.contract.questions import ExplanationRequest
+from solver.questions import prepare_explanation
+from tests.worker.jobs import queued
+from worker.inputs import dump_input, load_input, submission_of
+
+SIZE = 250
+RNG = np.random.default_rng(0)
+LOOKALIKE = {"setups": {"matrix": [[1, 2], [3, 4]]}}
+MATRICES = {
+    "whole": RNG.integers(0, 10**12, (SIZE, SIZE)),
+    "fractions": RNG.random((SIZE, SIZE)) * 100,
+    "exponents": RNG.integers(0, 2, (SIZE, SIZE)) * 1e-9,
+}
+
+
+@pytest.mark.parametrize("cells", MATRICES)
+def test_an_input_with_a_large_matrix_loads_as_it_was_stored(store, cells):
+    orders = [{"id": n, "processing_time": 1, "revenue": 1, "meta": LOOKALIKE} for n in range(SIZE)]
+    request = parse_data({"orders": orders, "setups": {"matrix": MATRICES[cells]}}, PlanRequest)
+    plan = evaluate(request, {"default": ["0"]})
+    question = prepare_explanation(request, plan, ExplanationRequest(order="1"), Limits())
+
+    for job_input in (request, question):
+        record = queued(store, submission=submission_of(job_input))
+        stored = store.get_input(record.id)
+
+        assert dump_input(load_input(record, stored)) == stored
