@@ -12,6 +12,8 @@ from worker.store import JobStore
 
 # `positive_data_acceptance` is left out, since no schema can say that ids are unique, or that a
 # matrix has a row for each order. No worker runs, so nothing may wait, and /ready says 503.
+# The coverage phase tries every bound of every field, which takes minutes for a request's body, so
+# it runs only where there is no body.
 CONFIGURATION = """
 seed = 1
 headers = {{ Authorization = "Bearer key" }}
@@ -20,6 +22,10 @@ checks.positive_data_acceptance.enabled = false
 generation = {{ max-examples = 15, database = "none" }}
 phases.stateful.enabled = false
 suppress-health-check = ["all"]
+
+[[operations]]
+include-method = "POST"
+phases.coverage.enabled = false
 
 [[operations]]
 include-method = "DELETE"
