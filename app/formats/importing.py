@@ -13,7 +13,7 @@ from app.formats.options import ImportOptions
 from app.formats.report import FileFormat, Reading, Report, Upload
 from app.formats.sources.sheet import CellBudget, Sheet
 from app.formats.sources.text import Decoded, decode
-from solver.contract import InvalidRequestError, Limits, PlanRequest, parse_json
+from solver.contract import InvalidRequestError, Limits, PlanRequest, TimeSettings, parse_json
 from solver.contract.errors import printable
 from solver.model import admit
 
@@ -54,7 +54,7 @@ def import_files(
             if not isinstance(opened, Reading):
                 sheets += _with_role(opened, upload)
             elif len(uploads) == 1:
-                return _warned_of_unused(opened, options)
+                return _warned_of_unused(opened, upload.name, options)
             else:
                 raise ReadingError("This file is a whole request, so no other can be added to it.")
         except ReadingError as error:
@@ -131,12 +131,14 @@ def _with_role(sheets: list[Sheet], upload: Upload) -> list[Sheet]:
     return filled
 
 
-def _warned_of_unused(reading: Reading, options: ImportOptions) -> Reading:
-    # The page sends its zone with every file.
-    unused = [name for name, value in options if value and name not in ("zone", "encoding")]
+def _warned_of_unused(reading: Reading, file: str, options: ImportOptions) -> Reading:
+    unused = [name for name, value in options if value and name != "encoding"]
     if unused:
         names = ", ".join(f"`{name}`" for name in unused)
-        reading.warnings.append(f"The file is a whole request, so these were not used: {names}.")
+        message = f"{file}: The file is a whole request, so these were not used: {names}."
+        if own := [f"`time.{name}`" for name in unused if name in TimeSettings.model_fields]:
+            message += f" A JSON request has its own {', '.join(own)}."
+        reading.warnings.append(message)
     return reading
 
 

@@ -279,7 +279,8 @@ def test_a_json_request_is_left_as_it_is():
     text = '{"orders": [{"id": "A", "processing_time": 2, "revenue": 10}]}'
 
     assert request_of(text.encode("utf-16"), **BERLIN).keys() == {"orders"}
-    assert "`unit`" in warnings_of(text, unit="hour")
+    for name, value in {"unit": "hour", "zone": "Europe/Berlin", "now": "5"}.items():
+        assert f"not used: `{name}`" in warnings_of(text, **{name: value})
     assert "whole request" in only_fault(text, CLEAN).message
     assert only_fault(Upload("a.json", b'{"orders": [{"id": 1, "revenue": 1}]}')).path == (
         "a.json, orders[0].processing_time"

@@ -134,6 +134,8 @@ export function review(place, { chooseFiles, signal }) {
 
   function show() {
     const { request } = reading;
+    // A whole request only warns that it has no use for the zone, which goes with every file.
+    const warnings = ["json", "cesaret"].includes(reading.format) ? [] : reading.warnings ?? [];
     const focused = document.activeElement.name;
     const remove = (file) => () => {
       files = files.filter((other) => other !== file);
@@ -162,11 +164,11 @@ export function review(place, { chooseFiles, signal }) {
         problemNotice(reading.failure),
         h("div", h("button", { type: "button", onclick: reread }, "Try again")),
       ],
-      reading.warnings?.length > 0 &&
+      warnings.length > 0 &&
         notice(
           "warning",
           "Worth a look",
-          shortList(reading.warnings.map((text) => inPageWords(text, reading.fields))),
+          shortList(warnings.map((text) => inPageWords(text, reading.fields))),
         ),
       isRemembered &&
         h(
