@@ -1,7 +1,7 @@
 import { h } from "../ui/dom.js";
 import { number } from "../ui/words.js";
 
-const FAMILIES_SHOWN = 12;
+const FAMILIES_SHOWN = 24;
 
 export function swatch(colour) {
   const element = h("span.key");
@@ -29,7 +29,7 @@ export function legend(plan) {
       "ul",
       { "aria-label": "Families" },
       families.slice(0, FAMILIES_SHOWN).map(([name, colour]) => h("li", swatch(colour), name)),
-      hidden > 0 && h("li", `and ${number(hidden)} more, in the same colours`),
+      hidden > 0 && h("li", `and ${number(hidden)} more`),
     ),
     marks.length > 0 &&
       h(

@@ -23,9 +23,15 @@ export const CLOSED = "#eceff3";
 export const DANGER = "#b3261e";
 export const ACCENT = "#14589c";
 
-/** The colour of the family at `index` in the plan's sorted families. Colours repeat. */
+const GOLDEN_FRACTION = (Math.sqrt(5) - 1) / 2;
+const FURTHER_LIGHTNESS = [86, 66, 78];
+
+/** The colour of the family at `index` in the plan's sorted families. */
 export function familyColour(index) {
-  return FAMILY_COLOURS[index % FAMILY_COLOURS.length];
+  if (index < FAMILY_COLOURS.length) return FAMILY_COLOURS[index];
+  // Steps of the golden fraction keep hues apart, however many there are. They pass over the reds.
+  const hue = 30 + 290 * (index * GOLDEN_FRACTION % 1);
+  return `hsl(${hue.toFixed(1)} 50% ${FURTHER_LIGHTNESS[index % FURTHER_LIGHTNESS.length]}%)`;
 }
 
 /** Diagonal stripes, which tell setups and downtime from work without colour. */
