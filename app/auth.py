@@ -35,7 +35,7 @@ class Keyring:
         if settings.api_keys and not self:
             raise SettingsError("SPARROW_API_KEYS is set, but holds no key.")
         if settings.api_key_file is not None:
-            self._add(_read_key_file(settings.api_key_file), "the key file", DEFAULT_OWNER)
+            self._add(read_key_file(settings.api_key_file), "the key file", DEFAULT_OWNER)
 
     def __bool__(self) -> bool:
         return bool(self._owners)
@@ -61,7 +61,8 @@ class Keyring:
                 raise SettingsError(f"Key {number} of {source} already has another owner.")
 
 
-def _read_key_file(path: Path) -> list[str]:
+def read_key_file(path: Path) -> list[str]:
+    """Return the file's entries. A missing file is first made, with a new key."""
     try:
         if not path.exists():
             _make_key_file(path)

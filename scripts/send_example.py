@@ -11,6 +11,7 @@ import threading
 
 import httpx
 
+from app.auth import read_key_file
 from app.cli.main import build_parser
 from app.examples import FIRST_EXAMPLE, example_path
 from app.settings import Settings, load_settings
@@ -48,9 +49,8 @@ def first_key() -> str | None:
     settings = load_settings(Settings, vars(build_parser().parse_args(["serve", *sys.argv[1:]])))
     entries = settings.api_keys.split(",")
     if settings.api_key_file is not None:
-        entries += settings.api_key_file.read_text("utf-8-sig", "replace").splitlines()
-    keys = (entry for entry in map(str.strip, entries) if entry and not entry.startswith("#"))
-    return next((key.split(":", 1)[-1] for key in keys), None)
+        entries += read_key_file(settings.api_key_file)
+    return next((entry.split(":", 1)[-1] for entry in map(str.strip, entries) if entry), None)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.faults import blaming
-from app.cli.plan_flags import add_reading_flags
+from app.formats.flags import add_import_flags
 from solver.contract.inspection import Inspection
 
 
@@ -13,7 +13,7 @@ def add_parsers(subparsers: Any) -> None:
     summary = "say what makes an order set hard, without solving it"
     parser = subparsers.add_parser("inspect", help=summary, description=summary)
     parser.add_argument("file", type=Path, metavar="FILE", help="any file that `solve` reads")
-    add_reading_flags(parser)
+    add_import_flags(parser)
     parser.add_argument("--json", action="store_true", help="print the answer as one line of JSON")
     parser.set_defaults(run=_run)
 

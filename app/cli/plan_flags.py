@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, get_args
 
 from app.cli.faults import CommandError
-from app.formats.flags import add_import_flags
 from solver.contract import InvalidRequestError, Options, parse_data
 
 #: For each field of `Options` that has a flag: the flag, and how argparse reads it.
@@ -46,11 +45,6 @@ def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
         faults = (f"{_SEARCH_FLAGS[fault.path][0]}: {fault.message}" for fault in error.errors)
         raise CommandError("\n".join(faults)) from None
     return options
-
-
-def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `app.terminal.reading.read_request` needs."""
-    add_import_flags(parser)
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from app.cli.plan_flags import add_output_flags, add_reading_flags, add_search_flags
+from app.cli.plan_flags import add_output_flags, add_search_flags
+from app.formats.flags import add_import_flags
 
 
 def add_parsers(subparsers: Any) -> None:
@@ -42,7 +43,7 @@ def add_parsers(subparsers: Any) -> None:
     given.add_argument(
         "--sequence", nargs="+", metavar="ORDER", help="the order ids, if there is one machine"
     )
-    add_reading_flags(parser)
+    add_import_flags(parser)
     add_output_flags(parser)
 
 
@@ -64,7 +65,7 @@ def _question(subparsers: Any, name: str, summary: str) -> argparse.ArgumentPars
         help="the request's plan, from `solve -o PLAN.json`; default: solve the request first",
     )
     add_search_flags(parser)
-    add_reading_flags(parser)
+    add_import_flags(parser)
     return parser
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.faults import CommandError, blaming
-from app.cli.plan_flags import add_output_flags, add_reading_flags, add_search_flags
+from app.cli.plan_flags import add_output_flags, add_search_flags
+from app.formats.flags import add_import_flags
 from solver.contract import PlanRequest
 
 
@@ -21,7 +22,7 @@ def add_parsers(subparsers: Any) -> None:
         help="a JSON request, a CSV or XLSX table, B2MML or a Cesaret file; - is standard input",
     )
     add_search_flags(parser)
-    add_reading_flags(parser)
+    add_import_flags(parser)
     add_output_flags(parser)
     parser.set_defaults(run=_run)
 

@@ -44,10 +44,7 @@ def check_outputs(arguments: argparse.Namespace, sources: Sequence[Path]) -> Non
 
 
 def deliver_plan(
-    request: PlanRequest,
-    plan: PlanResult,
-    arguments: argparse.Namespace,
-    source: Path = Path("plan"),
+    request: PlanRequest, plan: PlanResult, arguments: argparse.Namespace, source: Path
 ) -> None:
     """Write and print the plan as the output flags ask. Either happens even if the other fails."""
     try:
