@@ -14,7 +14,7 @@ from app.bodies import with_body
 from app.dependencies import CurrentSettings, Store, Wait, Watcher, after_waiting
 from app.errors import ProblemError, problems
 from solver.contract import PlanResult, parse_json
-from solver.contract.questions import ExplanationResult, QuoteResult
+from solver.contract.answers import ExplanationResult, QuoteResult
 from worker.connection import StoreUnavailableError
 from worker.job import JobSummary, StoredJob
 from worker.store import Idempotency, Submission, TooManyJobsError

@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from solver.contract import PlanRequest
 from solver.contract.bulk import collector_paused
-from solver.contract.questions import Explanation, Quote, Replan
+from solver.questions.inputs import Explanation, Quote, Replan
 from worker.job import JobKind, JobRecord
 from worker.store import Submission
 

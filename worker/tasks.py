@@ -11,12 +11,12 @@ from pydantic import BaseModel
 from rq.timeouts import JobTimeoutException
 
 from solver.contract import PlanRequest, PlanResult
-from solver.contract.questions import Explanation, Replan
 from solver.planning.control import Control
 from solver.planning.explain import explain
 from solver.planning.quote import quote
 from solver.planning.replan import replan
 from solver.planning.solve import solve
+from solver.questions.inputs import Explanation, Replan
 from worker.attempt import Attempt, dump_result
 from worker.connection import StoreUnavailableError
 from worker.inputs import JobInput, load_input

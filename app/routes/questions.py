@@ -11,8 +11,9 @@ from app.errors import ProblemError
 from app.openapi import json_body
 from app.submission import Submitter, makes_a_job
 from solver.contract import Limits, PlanRequest, PlanResult
-from solver.contract.questions import Change, ExplanationRequest, QuoteRequest, Replan
+from solver.contract.questions import Change, ExplanationRequest, QuoteRequest
 from solver.questions import prepare_explanation, prepare_quote, prepare_replan
+from solver.questions.inputs import Replan
 from worker.inputs import JobInput, submission_of
 from worker.store import Submission
 

@@ -1,7 +1,7 @@
 """Explanations and quotes as text for people."""
 
 from app.terminal.printing import amount, print_table, say
-from solver.contract.questions import ExplanationResult, QuoteOption, QuoteResult
+from solver.contract.answers import ExplanationResult, QuoteOption, QuoteResult
 
 _TITLES = {"asked_date": "By the asked date", "earliest_harmless": "Earliest without harm"}
 

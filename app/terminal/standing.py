@@ -13,8 +13,8 @@ from app.cli.faults import CommandError, blaming
 from app.terminal.reading import read_json, read_request
 from solver.check import PlanError, verify
 from solver.contract import PlanRequest, PlanResult
-from solver.contract.questions import Replan
 from solver.model import TimeError
+from solver.questions.inputs import Replan
 
 _FORMAT = re.compile(rb'"format"\s*:\s*"sparrow-oas replan"')
 

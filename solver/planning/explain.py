@@ -2,9 +2,11 @@
 
 from solver.check.rules import broken_rules
 from solver.contract import Moment, Order
-from solver.contract.questions import Change, Explanation, ExplanationResult, Placement, Range
+from solver.contract.answers import ExplanationResult, Range
+from solver.contract.questions import Change
 from solver.planning.control import Control
 from solver.planning.inquiry import Effort, Finding, Inquiry, alone
+from solver.questions.inputs import BaselineRow, Explanation
 from solver.questions.sentences import explanation_sentence, misfit_sentence
 from solver.questions.variants import moneyless, ruled_out, with_each_order
 
@@ -38,7 +40,7 @@ def explain(job: Explanation, control: Control = _UNATTENDED) -> ExplanationResu
     return answer
 
 
-def _accepted(place: Placement) -> ExplanationResult:
+def _accepted(place: BaselineRow) -> ExplanationResult:
     return ExplanationResult(
         **place.model_dump(exclude={"tardiness"}),
         accepted=True,

@@ -9,11 +9,11 @@ from math import fsum
 from typing import Any
 
 from solver.contract import Order, PlanResult
-from solver.contract.questions import Replan, sequences_of
 from solver.model import Shop
 from solver.planning.control import Control
 from solver.planning.solve import solve
 from solver.planning.starts import start_from_sequences
+from solver.questions.inputs import Replan, sequences_of
 from solver.questions.variants import with_each_order
 
 

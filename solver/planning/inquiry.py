@@ -9,7 +9,8 @@ from solver.check import PlanError
 from solver.check.rules import broken_rules, cause
 from solver.check.timing import Placement, place, place_running, tardiness
 from solver.contract import PlanRequest, PlanResult
-from solver.contract.questions import Baseline, QuestionOptions, Range, sequences_of
+from solver.contract.answers import Range
+from solver.contract.questions import QuestionOptions
 from solver.methods.repair.method import repair
 from solver.model import Shop, build_shop
 from solver.planning.control import Control
@@ -18,6 +19,7 @@ from solver.planning.least_change import change_least
 from solver.planning.revision import Revision, money_difference
 from solver.planning.solve import solve
 from solver.planning.starts import start_from_sequences
+from solver.questions.inputs import Baseline, sequences_of
 from solver.questions.variants import moneyless
 
 #: What a search leaves of its time for undoing needless changes.

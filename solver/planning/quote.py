@@ -1,17 +1,12 @@
 """Whether a new order can be taken, by when, and at what lowest price."""
 
 from solver.contract import Order
-from solver.contract.questions import (
-    Change,
-    OptionKind,
-    Quote,
-    QuoteOption,
-    QuoteResult,
-    UnavailableOption,
-)
+from solver.contract.answers import OptionKind, QuoteOption, QuoteResult, UnavailableOption
+from solver.contract.questions import Change
 from solver.model import FOREVER
 from solver.planning.control import Control
 from solver.planning.inquiry import Effort, Finding, Inquiry
+from solver.questions.inputs import Quote
 from solver.questions.promises import harmless_deadline
 from solver.questions.sentences import (
     harmful_sentence,

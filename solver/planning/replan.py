@@ -6,12 +6,12 @@ from dataclasses import replace
 from solver.check.report import Reporter
 from solver.check.verification import verify_against
 from solver.contract import Changes, Instant, Moment, PlanResult
-from solver.contract.questions import Replan, sequences_of
 from solver.model import Shop, build_shop
 from solver.planning.control import Control
 from solver.planning.freeze import solve_frozen_first
 from solver.planning.least_change import change_least
 from solver.planning.revision import Revision, money_difference
+from solver.questions.inputs import Replan, sequences_of
 from solver.questions.sentences import changes_sentence
 
 #: What the search leaves of the time limit for undoing needless changes, and at most in seconds.

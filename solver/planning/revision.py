@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from solver.check.rules import broken_rules
 from solver.check.timing import Placement, earnings, place
-from solver.contract.questions import Baseline
 from solver.model import Shop
+from solver.questions.inputs import Baseline
 from solver.questions.standing import lay_out
 
 #: Upset is one integer that counts orders added or dropped, then orders moved, then ticks moved.

@@ -1,17 +1,10 @@
 """The inputs of explanations and quotes."""
 
 from solver.contract import Limits, Options, Order, PlanRequest, PlanResult
-from solver.contract.questions import (
-    Baseline,
-    Explanation,
-    ExplanationRequest,
-    QuestionOptions,
-    Quote,
-    QuoteRequest,
-    Replan,
-)
+from solver.contract.questions import ExplanationRequest, QuestionOptions, QuoteRequest
 from solver.questions.assembly import assemble
 from solver.questions.changeovers import carry_over
+from solver.questions.inputs import Baseline, Explanation, Quote, Replan
 from solver.questions.standing import Standing, refuse
 from solver.questions.variants import ruled_out
 

@@ -6,9 +6,10 @@ from typing import Any
 from solver.check.rules import broken_rules
 from solver.check.timing import place, place_running
 from solver.contract import Instant, Moment, Pin, PlanRequest
-from solver.contract.questions import Baseline, Change
+from solver.contract.questions import Change
 from solver.model import FOREVER, Shop, TimedOrder, build_shop
 from solver.model.reading import some_of
+from solver.questions.inputs import Baseline
 
 
 def harmless_deadline(shop: Shop, order: TimedOrder, end: Moment) -> Moment | None:

@@ -3,12 +3,13 @@
 from math import fsum
 
 from solver.contract import Instant, Limits, Order, PlanRequest, PlanResult
-from solver.contract.questions import Baseline, Change, Replan, sequences_of
+from solver.contract.questions import Change
 from solver.model import TimeError, Timeline, build_shop
 from solver.model.reading import some_of
 from solver.questions.assembly import assemble
 from solver.questions.changeovers import carry_over
 from solver.questions.editing import check_names, updated, with_downtime
+from solver.questions.inputs import Baseline, Replan, sequences_of
 from solver.questions.progress import ShopFloor, shop_floor
 from solver.questions.promises import Promises
 from solver.questions.standing import Standing, lay_out, refuse

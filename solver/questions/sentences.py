@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from solver.contract import Changes, Moment, Violation
-from solver.contract.questions import ExplanationResult, QuoteOption, UnavailableOption
+from solver.contract.answers import ExplanationResult, QuoteOption, UnavailableOption
 
 _NAMES_SHOWN = 4
 

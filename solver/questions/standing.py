@@ -4,16 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn
 
 from solver.check.timing import Placement, place_all
-from solver.contract import (
-    FieldError,
-    InvalidRequestError,
-    Order,
-    PlanRequest,
-    PlanResult,
-    questions,
-)
-from solver.contract.questions import Replan
+from solver.contract import FieldError, InvalidRequestError, Order, PlanRequest, PlanResult
 from solver.model import Shop
+from solver.questions.inputs import BaselineRow, Replan
 
 
 class Standing:
@@ -48,10 +41,10 @@ class Standing:
             orders.append(order.model_copy(update=own) if own else order)
         return orders
 
-    def places(self, without: Collection[str] = ()) -> list[questions.Placement]:
+    def places(self, without: Collection[str] = ()) -> list[BaselineRow]:
         """Return where the accepted orders stand."""
         return [
-            questions.Placement.model_validate(row, from_attributes=True)
+            BaselineRow.model_validate(row, from_attributes=True)
             for row in self.plan.schedule
             if row.order not in without
         ]

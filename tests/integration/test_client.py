@@ -17,7 +17,7 @@ import pytest
 import sparrow_oas_client as package
 from app.errors import Problem
 from solver.contract import PlanResult
-from solver.contract.questions import ExplanationResult, QuoteResult
+from solver.contract.answers import ExplanationResult, QuoteResult
 from sparrow_oas_client import Client
 from tests.integration.plant import KEY, THREE_ORDERS
 from worker.job import JobSummary

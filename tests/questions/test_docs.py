@@ -4,7 +4,8 @@ from pathlib import Path
 
 from app.cli.main import main
 from solver.contract import Changes
-from solver.contract.questions import Change, ExplanationResult, QuoteOption
+from solver.contract.answers import ExplanationResult, QuoteOption
+from solver.contract.questions import Change
 
 PAGE = (Path(__file__).parents[2] / "docs" / "questions.md").read_text()
 
