@@ -29,7 +29,7 @@ _PLAINER = {
 _SIMPLE_KEY = re.compile(r"[\w-]+")
 
 
-def explain(data: object, model: type[BaseModel], fault: ErrorDetails) -> FieldError:
+def reword(data: object, model: type[BaseModel], fault: ErrorDetails) -> FieldError:
     """Return one of pydantic's complaints about `data` as a client is told it."""
     place = (*fault["loc"], *fault.get("ctx", {}).get("at", ()))
     message = _PLAINER.get(fault["type"]) or re.sub(r"^\w+ should", "Must", fault["msg"])

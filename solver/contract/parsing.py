@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from solver.contract.bulk import collector_paused
 from solver.contract.errors import MAX_ERRORS, FieldError, InvalidRequestError
-from solver.contract.messages import describe, explain
+from solver.contract.messages import describe, reword
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -41,7 +41,7 @@ def parse_data(data: object, model: type[M]) -> M:
         return model.model_validate(data)
     except ValidationError as error:
         faults = error.errors(include_url=False, include_input=False)[:MAX_ERRORS]
-    raise InvalidRequestError([explain(data, model, each) for each in faults])
+    raise InvalidRequestError([reword(data, model, each) for each in faults])
 
 
 @collector_paused()

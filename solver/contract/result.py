@@ -129,3 +129,8 @@ class PlanResult(BaseModel):
     machines: list[MachineSummary] = Field(description="In the order of the request.")
     stats: Stats = Field(description="How the plan was made.")
     changes: Changes | None = Field(default=None, description="Set by a replan.")
+
+
+def gap_between(bound: float, profit: float) -> float:
+    """Return a result's `gap`."""
+    return (bound - profit) / max(abs(bound), abs(profit)) if bound > profit else 0.0

@@ -8,6 +8,7 @@ from solver.check.report import Reporter
 from solver.check.timing import place_all
 from solver.check.verification import PlanError, verify_against, verify_claims
 from solver.contract import PlanResult
+from solver.contract.result import gap_between
 from solver.methods.outcome import Outcome, Sequences
 from solver.planning.encode import Encoding
 
@@ -43,7 +44,7 @@ class Decoder:
             if bound < profit - slack:
                 raise PlanError(f"The search claims a bound of {bound}, below the profit {profit}")
             bound = profit if outcome.proven_optimal else max(bound, profit)
-            gap = (bound - profit) / max(abs(bound), abs(profit)) if bound > profit else 0.0
+            gap = gap_between(bound, profit)
         running = {row.order for row in plan.schedule if row.running}
         result = plan.model_copy(
             update={
