@@ -35,11 +35,14 @@ def solve_frozen_first(job: Replan, shop: Shop, control: Control, deadline: floa
         second.stats.iterations += first.stats.iterations
         return second
 
-    # The other promises become optional, with a reward that outweighs all real money.
+    # Required orders become optional, with a reward that outweighs all real money. A pin cannot,
+    # so frozen work gets the reward too, and beats a richer order that is pinned in its way.
     money = [abs(order.revenue) + abs(order.rejection_cost) for order in job.request.orders]
     reward = 1 + 10 * fsum([*money, first.objective.tardiness_penalty, first.objective.setup_cost])
 
     def rewarded(order: Order) -> dict[str, object]:
+        if order.id in job.own_pins:
+            return {"revenue": order.revenue + reward}
         if not order.required or order.pinned or order.running:
             return {}
         return {"required": False, "revenue": order.revenue + reward}
@@ -47,7 +50,8 @@ def solve_frozen_first(job: Replan, shop: Shop, control: Control, deadline: floa
     lenient = with_each_order(job.request, rewarded)
     old = job.baseline.sequences()
     second = solve(lenient, in_time(1, start_from=old, resume_from=None, on_plan=None))
-    return first.model_copy(update={"schedule": second.schedule})
+    first.stats.iterations += second.stats.iterations
+    return first.model_copy(update={"schedule": second.schedule, "stop_reason": second.stop_reason})
 
 
 def _starts_sound(job: Replan, shop: Shop) -> bool:

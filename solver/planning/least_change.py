@@ -203,7 +203,7 @@ class _Enumeration:
         free_at = last.end if last else 0
         # On the last machine, nothing else can start sooner.
         earliest = free_at if machine + 1 == len(revision.rows) else 0
-        promises = sum(row.order.source.promised for row in self._path)
+        promises = self._promises_kept()
         most_gain, least_upset = gain, upset
         for number in free:
             order, old = revision.shop.orders[number], revision.old.get(number)
@@ -212,7 +212,7 @@ class _Enumeration:
                 source = order.source
                 value = source.revenue + source.rejection_cost - source.tardiness_weight * late
                 most_gain += max(value, 0)
-                promises += source.promised
+                promises += revision.promise_weight(order)
             if old is not None and (old.machine, old.start) < (machine, free_at):
                 least_upset += MOVED
         if promises < revision.promises or most_gain < self._least_gain:
@@ -223,8 +223,11 @@ class _Enumeration:
         rivals.append((gain, upset))
         return False
 
+    def _promises_kept(self) -> int:
+        return sum(self._revision.promise_weight(row.order) for row in self._path)
+
     def _consider(self, gain: float, upset: int) -> None:
-        promises = sum(row.order.source.promised for row in self._path)
+        promises = self._promises_kept()
         is_as_good = promises >= self._revision.promises and gain >= self._least_gain
         if is_as_good and upset < self._least_upset:
             self._least_upset = upset

@@ -6,6 +6,7 @@ from dataclasses import replace
 from solver.check.report import Reporter
 from solver.check.verification import verify_against
 from solver.contract import Changes, Instant, Moment, PlanResult
+from solver.contract.result import gap_between
 from solver.model import Shop, build_shop
 from solver.planning.control import Control
 from solver.planning.freeze import solve_frozen_first
@@ -34,7 +35,7 @@ def replan(job: Replan, control: Control = _UNATTENDED) -> PlanResult:
         on_plan=(lambda plan: on_plan(_with_changes(job, shop, plan))) if on_plan else None,
     )
     found = solve_frozen_first(job, shop, control, began + allowed - tidying)
-    revision = Revision(shop, sequences_of(found.schedule), job.baseline)
+    revision = Revision(shop, sequences_of(found.schedule), job.baseline, frozen=job.own_pins)
     upset = revision.upset
     # A search that ended early leaves its time, unless somebody is waiting for it to stop.
     now = time.monotonic()
@@ -55,8 +56,7 @@ def _restated(revision: Revision, found: PlanResult) -> PlanResult:
     if found.upper_bound is not None:
         profit = plan.objective.profit
         bound = profit if found.proven_optimal else max(found.upper_bound, profit)
-        plan.upper_bound = bound
-        plan.gap = (bound - profit) / max(abs(bound), abs(profit)) if bound > profit else 0.0
+        plan.upper_bound, plan.gap = bound, gap_between(bound, profit)
     verify_against(revision.shop, plan)
     return plan
 

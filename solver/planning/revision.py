@@ -1,12 +1,12 @@
 """A plan that is edited step by step, and measured against the plan that it replaces."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import fsum
 from typing import NamedTuple
 
 from solver.check.rules import broken_rules
 from solver.check.timing import Placement, earnings, place
-from solver.model import Shop
+from solver.model import Shop, TimedOrder
 from solver.questions.inputs import Baseline
 from solver.questions.standing import lay_out
 
@@ -39,9 +39,14 @@ class Revision:
     """Orders and machines go by their numbers. Running work is not part of any sequence."""
 
     def __init__(
-        self, shop: Shop, sequences: Mapping[str, Sequence[str]], baseline: Baseline
+        self,
+        shop: Shop,
+        sequences: Mapping[str, Sequence[str]],
+        baseline: Baseline,
+        frozen: Collection[str] = (),
     ) -> None:
         self.shop = shop
+        self._frozen = frozen
         machines = {name: number for number, name in enumerate(shop.machine_ids)}
         instant = shop.timeline.instant
         self.old: dict[int, OldPlace] = {}
@@ -81,6 +86,10 @@ class Revision:
         """Return the profit, summed afresh."""
         earned = [earnings(self.shop, row) for rows in self.plan() for row in rows]
         return fsum([*earned, *(-order.rejection_cost for order in self.shop.request.orders)])
+
+    def promise_weight(self, order: TimedOrder) -> int:
+        """Return what keeping `order` adds to `promises`. A frozen one outweighs all the others."""
+        return len(self.shop.orders) if order.source.id in self._frozen else order.source.promised
 
     def upset_by(self, row: Placement) -> int:
         """Return how much `row` differs from where its order stood."""
@@ -141,7 +150,7 @@ class Revision:
         """Return what `rows` add to the totals of a plan that lacks their orders."""
         promises, gains, upset = 0, [], 0
         for row in rows:
-            promises += row.order.source.promised
+            promises += self.promise_weight(row.order)
             gains.append(earnings(self.shop, row))
             upset += self.upset_by(row) - ADDED_OR_DROPPED * (row.order.number in self.old)
         return promises, fsum(gains), upset

@@ -38,8 +38,8 @@ def prepare_replan(
     if "freeze_until" in change.model_fields_set:
         given = change.freeze_until
         until = now if given is None else _ticks(shop.timeline, given, "freeze_until")
-        rows = (placement for sequence in placements for placement in sequence)
-        frozen = {row.order.source.id for row in rows if now < until > row.setup_start}
+        begun = (row for sequence in placements for row in sequence if row.setup_start < until)
+        frozen = {row.order.source.id for row in begun} if until > now else set()
     baseline = _baseline(standing, floor)
     promises = Promises(request, baseline, change, standing.promised, frozen)
     return Replan(

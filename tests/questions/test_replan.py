@@ -96,6 +96,22 @@ def test_frozen_work_is_not_given_up_for_a_richer_promise():
     assert (job.starts, job.broken) == ({"A": 0}, [("B", "required")])
 
 
+@pytest.mark.parametrize("bystanders", [0, 12])
+def test_frozen_work_is_not_given_up_for_more_promises(bystanders):
+    later = [order(name, 2, release=4, deadline=8) for name in "BC"]
+    others = [order(str(number), 1, release=8) for number in range(bystanders)]
+    job = planned([order("A", 4, deadline=4), *later, *others])
+    sooner = [{"id": name, "release": 0, "deadline": 4} for name in "BC"]
+    job = job.replan(freeze_until=1, update=sooner)
+    assert (job.starts["A"], job.broken) == (0, [("B", "required"), ("C", "required")])
+
+
+def test_frozen_work_is_not_given_up_for_a_richer_pin():
+    job = planned([order("A", 4, 1)])
+    job = job.replan(freeze_until=1, add=[order("rich", 2, 50, pinned={"start": 1})])
+    assert (job.starts, job.broken) == ({"A": 0}, [("rich", "pinned")])
+
+
 PAINTS = {"rules": [{"from": "black", "to": "white", "time": 5, "cost": 2}], "default": {"time": 1}}
 
 
