@@ -1,10 +1,14 @@
-"""Sets of orders as bits."""
+"""Unsigned numbers: sets of orders as bits, and the way back to signed ones."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import overload
+
+#: numba's `int` leaves an unsigned number unsigned, and mixing the two kinds gives a float.
+signed = cast(Callable[[Any], int], np.int64)
 
 
 def lowest_bit(word: np.uint64) -> int:

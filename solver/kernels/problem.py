@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Records = NDArray[Any]
+#: One element of `Records`.
+Record = Any
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 

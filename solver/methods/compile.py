@@ -52,10 +52,10 @@ def warm_up(announce: Callable[[str], None] | None = None) -> None:
         problem = _small_problem()
         search(problem, Run(math.inf, max_iterations=100))
         parameters = SparrowParameters().model_dump()
-        search(problem, Run(math.inf, "sparrow", max_iterations=1, sparrow=parameters))
+        search(problem, Run(math.inf, algorithm="sparrow", max_iterations=1, sparrow=parameters))
         repair(problem, [[0]], 1, 1)
         profile = Profile(np.zeros(1), np.zeros(1), 7)
-        if prospects := prospects_of(problem, profile):
+        if prospects := prospects_of(problem, profile, lambda: False):
             tour(problem, prospects, 1, lambda: False)
         limits = limits_of(problem)
         floor = RevenueFloor(Paths(problem, limits, 1), np.ones(5), limits.forfeit, lambda: 0.0)

@@ -1,5 +1,6 @@
 """What a method is asked, and what it answers."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -36,6 +37,8 @@ class Run:
 
     #: On the clock of `time.monotonic`.
     deadline: float
+    #: What the request allows, in seconds. Unlike the time that is left, it is the same each time.
+    time_limit: float = math.inf
     algorithm: Literal["auto", "sparrow"] = "auto"
     seed: int = 0
     threads: int = 1

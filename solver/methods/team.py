@@ -43,13 +43,14 @@ class Team:
 
     def round(self, tasks: Sequence[Callable[[], Answer]]) -> list[Answer]:
         """Run the tasks side by side, and return their answers in order."""
-        self._look_out()
+        self.look_out()
         futures = [self._pool.submit(task) for task in tasks]
         while wait(futures, timeout=_POLL_SECONDS).not_done:
-            self._look_out()
+            self.look_out()
         return [future.result() for future in futures]
 
-    def _look_out(self) -> None:
+    def look_out(self) -> None:
+        """On the calling thread: ask whether to stop, and report progress if it is due."""
         if self._run.should_stop and self._run.should_stop():
             self._stopped = True
         if self._run.on_progress and time.monotonic() >= self._report_at:

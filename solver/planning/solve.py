@@ -50,6 +50,7 @@ def solve(request: PlanRequest, control: Control = _UNATTENDED) -> PlanResult:
     progress = _Progress(control, finish, deadline)
     run = Run(
         deadline=deadline,
+        time_limit=allowed,
         algorithm=options.algorithm,
         seed=options.seed,
         threads=threads,

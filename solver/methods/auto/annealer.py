@@ -82,7 +82,7 @@ class Annealer(Activity):
             plans, scratch = new_plans(self._best), self._scratch()
             hot, cold = self._loss * HOT * 2 ** self._random.uniform(-1.3, 0.7), self._loss * COLD
             most_work = int(min(SLICE, cycles.length / 10))
-            while (progress := cycles.progress) < 1:
+            while (progress := cycles.progress()) < 1:
                 if self._score > self.board.score_of(plans.best) + 5 * self._loss:
                     plans = new_plans(self._best)
                 work = self._anneal(

@@ -34,7 +34,11 @@ class Board:
     def __init__(self, problem: Problem, plan: Schedule, bound: float) -> None:
         self._promise_value = problem.promise_value
         self._promises = int(problem.tasks["required"][0].sum())
-        self._money = float(np.abs(problem.tasks["value"][0]).sum())
+        tasks = problem.tasks[0]
+        at_stake = problem.tasks["duration"].any(axis=0) & (
+            (tasks["value"] > 0) | tasks["required"]
+        )
+        self._least_tolerance = _PRECISION * float(np.abs(tasks["value"][at_stake]).sum()) + 1e-300
         self.time_step = time_step(problem)
         self._money_step = money_step(problem, self.time_step)
         self.plan, self.score = plan, self.score_of(plan)
@@ -51,12 +55,23 @@ class Board:
     @property
     def tolerance(self) -> float:
         """How far rounding may have moved a score."""
-        return _PRECISION * (self._money + abs(self.score)) + 1e-300
+        gain = float(self.plan.lanes["gain"].sum())
+        tolerance = self._least_tolerance + _PRECISION * abs(gain)
+        return min(tolerance, self._money_step / 4 or math.inf) + 1e-15 * abs(self.score - gain)
+
+    @property
+    def least_margin(self) -> float:
+        """A `margin` that holds however much better the best plan becomes."""
+        step = min(self._money_step, self._promise_value / 2 or math.inf)
+        return max(
+            step * (1 - 1e-6) - self._least_tolerance,
+            min(self._least_tolerance, step / 4 or math.inf),
+        )
 
     @property
     def margin(self) -> float:
         """A plan that is better at all is better by more than this."""
-        return max(self._money_step * (1 - 1e-6) - self.tolerance, self.tolerance)
+        return max(self.least_margin - self.tolerance, self.tolerance)
 
     @property
     def proven(self) -> bool:

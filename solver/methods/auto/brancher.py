@@ -16,7 +16,8 @@ from solver.methods.auto.proving import Proving
 from solver.methods.bounds.beam import most_nodes
 from solver.methods.bounds.descent import Descent
 from solver.methods.bounds.guide import path_guide
-from solver.methods.bounds.paths import Paths, quantum_for
+from solver.methods.bounds.network import quantum_for
+from solver.methods.bounds.paths import Paths
 from solver.methods.bounds.revenue import RevenueFloor
 
 #: An order that the relaxation accepts to within this share of all or nothing is settled.

@@ -1,6 +1,5 @@
 """Gives each activity its share of the threads' time, round after round."""
 
-import time
 from functools import partial
 
 from solver.kernels.problem import NEVER, Problem
@@ -34,6 +33,7 @@ def run_auto(problem: Problem, run: Run, limits: Limits, bound: float) -> Outcom
     with Team(run, board.outcome) as team:
         for plan in first_plans(problem):
             board.offer(plan)
+            team.look_out()
             if board.proven or team.interruption():
                 break
         reason = _Rounds(problem, run, limits, board, team).play()
@@ -62,7 +62,7 @@ class _Rounds:
         problem, run, board = self._problem, self._run, self._board
         orders = int(self._limits.possible.any(axis=0).sum())
         toured = open_with_tours(problem, board, self._team)
-        prover = Prover(problem, self._limits, board, run.deadline - time.monotonic())
+        prover = Prover(problem, self._limits, board, run.time_limit)
         sweepers = []
         if orders > _HUGE or board.plan.lanes["length"].sum() > _WORTH_PARTS:
             sweepers = [Sweeper(problem, run, board, self._team.interruption, toured)]
@@ -100,8 +100,8 @@ class _Rounds:
         while (reason := self._stop_reason()) is None:
             sweeper.steps_left = self._steps_left()
             tasks = sweeper.tasks(self._run.threads)
-            bounding = partial(prover.work, int(credit), self._team.interruption)
-            bounded, *annealed = self._team.round([bounding, *tasks])
+            tasks.insert(0, partial(prover.work, int(credit), self._team.interruption))
+            bounded, *annealed = self._team.round(tasks)
             credit += _BOUND_SHARE * sum(annealed) - bounded
             sweeper.join()
             sweeper.report()

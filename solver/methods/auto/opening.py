@@ -24,9 +24,8 @@ def open_with_tours(problem: Problem, board: Board, team: Team) -> bool:
     profile = price_profile(problem, board.plan, team.interruption)
 
     def attempt(factor: float, width: int) -> Schedule | None:
-        if team.interruption():
-            return None
-        prospects = prospects_of(problem, profile._replace(prices=factor * profile.prices))
+        scaled = profile._replace(prices=factor * profile.prices)
+        prospects = prospects_of(problem, scaled, team.interruption)
         return prospects and tour(problem, prospects, width, team.interruption)
 
     def better_factor(factors: tuple[float, ...], width: int) -> float | None:

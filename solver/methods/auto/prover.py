@@ -9,7 +9,8 @@ from solver.methods.bounds.beam import most_nodes
 from solver.methods.bounds.descent import Descent
 from solver.methods.bounds.guide import Guide, path_guide, plain_guide
 from solver.methods.bounds.limits import Limits
-from solver.methods.bounds.paths import Paths, evaluation_work, quantum_for
+from solver.methods.bounds.network import evaluation_work, quantum_for
+from solver.methods.bounds.paths import Paths
 from solver.methods.bounds.time_prices import TimePrices
 
 #: Up to this many orders, trying everything is quicker than computing prices.

@@ -10,7 +10,7 @@ from solver.kernels.schedule import new_schedule
 from solver.methods.auto.activity import Activity
 from solver.methods.auto.board import Board
 from solver.methods.auto.cooling import SLICE
-from solver.methods.bounds.beam import Beam
+from solver.methods.bounds.beam import Beam, most_nodes
 from solver.methods.bounds.descent import Descent
 from solver.methods.bounds.guide import Guide, closing_order
 from solver.methods.bounds.limits import Limits, limits_of
@@ -59,7 +59,8 @@ class Proving(Activity):
 
     def beam(self, problem: Problem, guide: Guide, nodes: int) -> Generator[int, None, float]:
         """Run a beam, and return the bound that it proves."""
-        beam = Beam(problem, guide, nodes, self.score(), self.board.margin)
+        nodes = min(nodes, most_nodes(len(guide.prices)))
+        beam = Beam(problem, guide, nodes, self.score(), self.board.least_margin)
         yield _SET_UP + len(guide.future)
         while not beam.finished:
             work = beam.advance(self.score(), SLICE)

@@ -45,7 +45,8 @@ class Sweeper(Activity):
         super().__init__(board)
         self._problem, self._interrupted = problem, interrupted
         self._random = np.random.default_rng(new_rng(run.seed, 1_000))
-        self._cycles = Cycles(run, board, 5_000 * len(board.plan.machine_of), 5)
+        first_length = 5_000 * len(board.plan.machine_of)
+        self._cycles = Cycles(run, board, first_length, 5, may_end_early=False)
         self._loss = 0.0
         self._gentle = gentle
         self._hot = HOT
@@ -72,9 +73,9 @@ class Sweeper(Activity):
 
     def tasks(self, threads: int) -> list[Callable[[], int]]:
         """Return the next sweep's work, which can be done in any order and side by side."""
-        if self._cycles.progress >= 1:
+        if self._cycles.progress() >= 1:
             self._begin_cycle()
-        progress = min(self._cycles.progress, 1.0)
+        progress = min(self._cycles.progress(), 1.0)
         temperature = self._loss * self._hot ** (1 - progress) * COLD**progress
         self._chunks, parts = cut(self._problem, self._plan, threads, self._random)
         self._sequences = [chunk.orders for chunk in self._chunks]

@@ -4,6 +4,7 @@ A *visit* to a family runs all of its released orders that pay for their time. A
 then one number, its *cursor*: the first order, by release, that no visit has dealt with.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ LONGEST_BATCH = 64
 
 #: How likely a row is to offer a visit to a given family.
 _CHANCE = 0.25
+_CELLS_PER_CALL = 20_000
 _FEWEST_ORDERS, _MOST_FAMILIES = 60, 300
 _MOST_ROWS, _MOST_CELLS, _CELLS_PER_ORDER = 100_000, 8_000_000, 600
 
@@ -82,7 +84,7 @@ def visit(
 ) -> tuple[int, int, float, int]:
     """Run a batch. Returns the new cursor and time, the gain, and how many it put in `taken`."""
     gain, count, price = 0.0, 0, prospects.price[np.uint64(row_of(prospects, time))]
-    while count < len(taken):
+    for _ in range(len(taken)):
         order = prospects.places[np.uint64(cursor)].order
         if order == NO_ORDER:
             break
@@ -107,25 +109,33 @@ def _fill_worth(
     entry_times: Floats,
     entry_costs: Floats,
     taken: Integers,
-) -> None:
-    """Work backwards. Each row may offer a visit by one of the family's setups, at random."""
-    chance = _CHANCE / entry_times.shape[1]
-    for family in range(len(entry_times)):
-        first, stop = prospects.first_place[family], prospects.first_place[family + 1]
-        for cursor in range(stop - 2, first - 1, -1):
-            place = prospects.places[cursor]
-            task = problem.tasks[0, place.order]
-            for row in range(place.stop_row - 1, place.first_row - 1, -1):
-                worth = prospect(prospects, cursor, row + 1)
-                time = prospects.origin + row * prospects.quantum + prospects.quantum // 2
-                if time >= task.release:
-                    after, end, gain, count = visit(problem, prospects, task, time, cursor, taken)
-                    gain += prospect(prospects, after, max(row_of(prospects, end), row + 1))
-                    gain -= cost_until(prospects, end) - cost_until(prospects, time) + worth
-                    for entry in range(entry_times.shape[1] if count else 0):
-                        setup = entry_times[family, entry] * prospects.price[row]
-                        worth += chance * max(gain - setup - entry_costs[family, entry], 0.0)
-                prospects.worth[place.offset + row] = worth
+    cursor: int,
+) -> int:
+    """Work backwards from `cursor` for a while, and return where to go on.
+
+    Each row may offer a visit by one of the family's setups, at random.
+    """
+    chance, family, cells = _CHANCE / entry_times.shape[1], len(entry_times) - 1, 0
+    while cursor >= 0 and cells < _CELLS_PER_CALL:
+        while prospects.first_place[family] > cursor:
+            family -= 1
+        place = prospects.places[cursor]
+        task = problem.tasks[0, place.order]
+        stop_row = 0 if place.order == NO_ORDER else place.stop_row
+        for row in range(stop_row - 1, place.first_row - 1, -1):
+            worth = prospect(prospects, cursor, row + 1)
+            time = prospects.origin + row * prospects.quantum + prospects.quantum // 2
+            if time >= task.release:
+                after, end, gain, count = visit(problem, prospects, task, time, cursor, taken)
+                gain += prospect(prospects, after, max(row_of(prospects, end), row + 1))
+                gain -= cost_until(prospects, end) - cost_until(prospects, time) + worth
+                for entry in range(entry_times.shape[1] if count else 0):
+                    setup = entry_times[family, entry] * prospects.price[row]
+                    worth += chance * max(gain - setup - entry_costs[family, entry], 0.0)
+            prospects.worth[place.offset + row] = worth
+            cells += 1
+        cursor -= 1
+    return cursor
 
 
 def can_tour(problem: Problem) -> bool:
@@ -138,7 +148,9 @@ def can_tour(problem: Problem) -> bool:
     return bool(len(problem.tasks) == 1 and has_setups and few)
 
 
-def prospects_of(problem: Problem, profile: Profile) -> Prospects | None:
+def prospects_of(
+    problem: Problem, profile: Profile, interrupted: Callable[[], object]
+) -> Prospects | None:
     """Return the prospects at these prices, or None if the windows are too wide for a table."""
     tasks = problem.tasks[0, :-1]
     bonus = 5 * float(np.abs(tasks["value"]).mean()) or 1.0
@@ -152,6 +164,8 @@ def prospects_of(problem: Problem, profile: Profile) -> Prospects | None:
     origin = max(int(its["release"].min()), int(problem.tasks[0, -1]["release"]))
     quantum = int(1.2 * its["duration"].mean())
     rows = (profile.horizon - origin) // quantum + 2
+    if not 0 < rows <= _MOST_ROWS:
+        return None
 
     with np.errstate(divide="ignore"):
         pays_until = np.minimum(its["due"] + surplus[orders] / its["weight"], profile.horizon)
@@ -160,7 +174,7 @@ def prospects_of(problem: Problem, profile: Profile) -> Prospects | None:
     first_row = np.maximum((np.roll(its["release"], 1) - origin) // quantum, 0)
     first_row[firsts] = 0
     lengths = np.maximum(stop_row - first_row, 1)
-    if rows > _MOST_ROWS or lengths.sum() > min(_MOST_CELLS, _CELLS_PER_ORDER * len(orders)):
+    if lengths.sum() > min(_MOST_CELLS, _CELLS_PER_ORDER * len(orders)):
         return None
     places = np.zeros(len(orders) + len(firsts), PLACE)
     places["order"], places["stop_row"] = NO_ORDER, NEVER
@@ -175,7 +189,11 @@ def prospects_of(problem: Problem, profile: Profile) -> Prospects | None:
         origin, quantum, rows, price, cost_before, bonus, places, first_place, worth
     )
     entries = _likely_setups(problem, its[firsts], float(price.mean()))
-    _fill_worth(problem, prospects, *entries, np.zeros(LONGEST_BATCH, np.int64))
+    cursor, taken = len(places) - 1, np.zeros(LONGEST_BATCH, np.int64)
+    while cursor >= 0:
+        if interrupted():
+            return None
+        cursor = _fill_worth(problem, prospects, *entries, taken, cursor)
     return prospects
 
 

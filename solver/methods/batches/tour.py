@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.kernels.bits import signed
 from solver.kernels.jit import inline, kernel
-from solver.kernels.problem import Floats, Integers, Problem, Records, record_type
+from solver.kernels.problem import Floats, Integers, Problem, Record, Records, record_type
 from solver.kernels.schedule import Schedule, new_schedule
 from solver.methods.batches.prospects import (
     LONGEST_BATCH,
@@ -56,7 +57,7 @@ class Tour(NamedTuple):
 
 @inline
 def _cursors_after(
-    prospects: Prospects, tour: Tour, label: Records, row: int, into: NDArray[np.int32]
+    prospects: Prospects, tour: Tour, label: Record, row: int, into: NDArray[np.int32]
 ) -> float:
     """Write the label's cursors, and their hash to `tour.key`. Returns all their prospects."""
     before = tour.cursors[label.parent % (len(tour.cursors) - 1)]
@@ -64,7 +65,7 @@ def _cursors_after(
     total, key = 0.0, np.uint64(0)
     for family in range(len(into)):
         cursor = settle(
-            prospects, np.int64(label.order if family == visited else before[family]), row
+            prospects, signed(label.order if family == visited else before[family]), row
         )
         into[family] = cursor
         total += prospect(prospects, cursor, row)
@@ -78,7 +79,7 @@ def _drift(prospects: Prospects, tour: Tour, node: int, row: int) -> float:
     if tour.drift_node[row] != node:
         total = 0.0
         for cursor in tour.cursors[node % (len(tour.cursors) - 1)]:
-            total += prospect(prospects, np.int64(cursor), row)
+            total += prospect(prospects, signed(cursor), row)
         tour.drift[row], tour.drift_node[row] = total, node
     return tour.drift[row]
 
@@ -123,7 +124,7 @@ def _expand(
     # For the root this is the last place, whose order, -1, is the machine's start.
     previous = problem.tasks[0, prospects.places[label.order - 1].order]
     for family in range(len(cursors)):
-        cursor = np.int64(cursors[family])
+        cursor = signed(cursors[family])
         after, end, gain, taken = visit(
             problem, prospects, previous, label.time, cursor, tour.taken
         )
@@ -160,7 +161,7 @@ def _replay(
         cursors[family] = prospects.first_place[family]
     for after in path:
         family = tour.family_of[after - 1]
-        cursor = settle(prospects, np.int64(cursors[family]), row_of(prospects, time))
+        cursor = settle(prospects, signed(cursors[family]), row_of(prospects, time))
         cursors[family], time, _, count = visit(
             problem, prospects, previous, time, cursor, tour.taken
         )

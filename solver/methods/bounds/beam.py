@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.kernels.bits import lowest_bit
 from solver.kernels.jit import inline, kernel
-from solver.kernels.problem import Floats, Integers, Problem, Records, record_type
+from solver.kernels.problem import Floats, Integers, Problem, Record, Records, record_type
 from solver.kernels.timing import changeover, finish_time, gain_at
 from solver.methods.bounds.frontier import (
     Frontier,
@@ -122,7 +122,7 @@ class Beam:
 
 
 @inline
-def _open_after(guide: Guide, tree: Tree, label: Records, row: int, node: int) -> None:
+def _open_after(guide: Guide, tree: Tree, label: Record, row: int, node: int) -> None:
     """Write the orders that are open to `label` as those of `node`."""
     closed = guide.first_open[row]
     for word in range(tree.open_orders.shape[1]):
@@ -196,21 +196,21 @@ def _expand(problem: Problem, guide: Guide, frontier: Frontier, tree: Tree, node
 
     previous = tasks[label.order]
     for index in range(count):
-        order = np.uint64(tree.listed[index])
-        task = tasks[order]
+        order = tree.listed[index]
+        task = tasks[np.uint64(order)]
         setup, cost = changeover(problem, previous, task)
         end = finish_time(problem, machine, task, label.time, setup)
         if end > task.deadline or task.duration == 0:
             continue
         row = row_at(guide.grid, machine, end)
-        future = guide.future[np.uint64(row * guide.stride) + order * np.uint64(guide.stride > 1)]
+        future = guide.future[np.uint64(row * guide.stride + order * (guide.stride > 1))]
         follower = np.uint64(future.follower)
         is_open = (still_open[follower >> np.uint64(6)] >> (follower & np.uint64(63))) & np.uint64(
             1
         )
         gain = label.gain + gain_at(problem, machine, task, end) - cost
         promise = gain + (future.best if is_open else future.second) + all_prices
-        promise -= guide.prices[order]
+        promise -= guide.prices[np.uint64(order)]
         if promise <= max(progress.to_beat, frontier.rows[np.uint64(row)].cutoff):
             continue
         closed = 0
@@ -219,7 +219,7 @@ def _expand(problem: Problem, guide: Guide, frontier: Frontier, tree: Tree, node
         lost = tree.behind[closed] - (guide.forfeit[order] if index < closed else 0.0)
         promise += lost - tree.ahead[closed] + (guide.prices[order] if index < closed else 0.0)
         if promise > progress.to_beat:
-            push(frontier, row, progress.width, promise, gain + lost, end, node, np.int64(order))
+            push(frontier, row, progress.width, promise, gain + lost, end, node, order)
     if machine + 1 < len(problem.tasks):
         row, closed = guide.grid.first_row[machine + 1], 0
         while closed < count and tree.listed[closed] < guide.first_open[row]:

@@ -48,7 +48,7 @@ class Frontier(NamedTuple):
 def new_frontier(rows: int, width: int, labels: int, words: int) -> Frontier:
     """Return room for rows of up to `width` labels, and about `labels` in all."""
     blocks = labels // _BLOCK + min(rows, 20 * labels)
-    slots = 1 << min((16 * width).bit_length() + 2, 21)
+    slots = 1 << min((16 * width).bit_length() + 2, 21 - (words // 3).bit_length())
     frontier = Frontier(
         rows=np.zeros(rows, ROW),
         blocks=np.empty((blocks, _BLOCK), LABEL),

@@ -7,7 +7,8 @@ import numpy as np
 from solver.kernels.problem import Floats, Integers, Problem, Records, record_type
 from solver.methods.bounds.grid import Grid, make_grid, rows_of, total_span
 from solver.methods.bounds.limits import Limits
-from solver.methods.bounds.paths import STOP, Paths
+from solver.methods.bounds.network import STOP
+from solver.methods.bounds.paths import Paths
 
 #: The most that can follow an order's end, after paying the orders' prices. `best` goes on with
 #: `follower`; `second` applies where that order is no longer open.

@@ -127,7 +127,7 @@ def test_a_kick_keeps_each_order_once():
 def test_a_tour_beats_dispatching_where_batches_pay():
     problem = problem_of(families(1_000, 30))
     plan = best_first_plan(problem)
-    prospects = prospects_of(problem, price_profile(problem, plan, lambda: False))
+    prospects = prospects_of(problem, price_profile(problem, plan, lambda: False), lambda: False)
 
     toured = tour(problem, prospects, 8, lambda: False)
 
@@ -160,6 +160,40 @@ def test_units_change_neither_the_plan_nor_the_proof():
 
     assert plain.proven_optimal and scaled.proven_optimal
     assert scaled.gain == pytest.approx(1_000 * plain.gain)
+
+
+def test_promises_worth_less_than_a_step_of_money_are_still_kept():
+    # Dispatching runs A first, after which B is too late.
+    terms = {"revenue": 0, "required": True, "tardiness_weight": 5}
+    orders = [
+        terms | {"id": "A", "processing_time": 4, "due": 9, "deadline": 9},
+        terms | {"id": "B", "processing_time": 2, "release": 3, "due": 5, "deadline": 5},
+    ]
+
+    outcome = search_for(problem_of({"orders": orders}), 1_000)
+
+    assert (outcome.sequences, outcome.proven_infeasible) == ([[1, 0]], False)
+
+
+@pytest.mark.parametrize(
+    "giant",
+    [
+        {"revenue": 1e15, "deadline": 0.5},
+        {"revenue": -1e15},
+        {"revenue": 0, "rejection_cost": 1e12, "release": 10_000},
+    ],
+)
+def test_one_giant_amount_does_not_blur_the_others(giant):
+    document = cesaret(10, 0.5, 0.5, 3) | {"setups": {"default": {"time": 3}}}
+    for order in document["orders"]:
+        order["tardiness_weight"] = 1
+    best = search_for(problem_of(document), 10**6)
+    document["orders"].append({"id": "giant", "processing_time": 1} | giant)
+
+    outcome = search_for(problem_of(document), 10**6)
+
+    assert outcome.proven_optimal
+    assert outcome.gain == best.gain + giant.get("rejection_cost", 0)
 
 
 def test_the_start_stays_unless_a_plan_is_better():

@@ -11,7 +11,8 @@ from solver.methods.auto.proving import Proving
 from solver.methods.bounds.descent import Descent
 from solver.methods.bounds.guide import path_guide, plain_guide
 from solver.methods.bounds.limits import common_step, limits_of, money_step, time_step
-from solver.methods.bounds.paths import Paths, quantum_for
+from solver.methods.bounds.network import quantum_for
+from solver.methods.bounds.paths import Paths
 from solver.methods.bounds.revenue import RevenueFloor
 from solver.methods.bounds.time_prices import TimePrices
 from tests.solver.methods.problems import empty_board, problem_of, solved_awkward

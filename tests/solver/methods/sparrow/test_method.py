@@ -24,7 +24,7 @@ def encoded(document):
 
 def search(encoding, parameters=None, bound=math.inf, seconds=600, **run):
     parameters = SparrowParameters(**parameters or {}).model_dump()
-    run = Run(time.monotonic() + seconds, "sparrow", sparrow=parameters, **run)
+    run = Run(time.monotonic() + seconds, algorithm="sparrow", sparrow=parameters, **run)
     return method.run_sparrow(encoding.problem, run, bound)
 
 
