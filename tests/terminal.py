@@ -24,7 +24,7 @@ class Terminal:
         self.process = subprocess.Popen(
             command,
             cwd=cwd,
-            env=os.environ | {"TERM": "xterm"} | (env or {}),
+            env=os.environ | {"TERM": "xterm", "COLUMNS": "120"} | (env or {}),
             stdin=screen,
             stdout=screen,
             stderr=screen,

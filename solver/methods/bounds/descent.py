@@ -23,6 +23,11 @@ class Relaxation(Protocol):
     def evaluate(self, prices: Floats) -> tuple[float, Floats]: ...
 
 
+def _times(matrix: Floats, vector: Floats) -> Floats:
+    # `@` would wake the BLAS library's own threads, which then spin on the search's cores.
+    return np.einsum("ij,j->i", matrix, vector)
+
+
 class Descent:
     """Shor's r-algorithm: it follows the slope, and shrinks space across each kink that it meets.
 
@@ -53,11 +58,11 @@ class Descent:
         slope = self._slope_at(point)
         while True:
             yield
-            seen = slope @ space
+            seen = _times(space.T, slope)
             length = np.sqrt(seen @ seen)
             if not length * reach > least:
                 return
-            direction = space @ seen / length
+            direction = _times(space, seen) / length
             for steps in range(1, 200):
                 point = point - reach * direction
                 new_slope = self._slope_at(point)
@@ -66,7 +71,7 @@ class Descent:
                 yield
                 reach *= 1.2 if steps % 2 == 0 else 1.0
             reach *= 0.97 if steps == 1 else 1.0
-            kink = (new_slope - slope) @ space
+            kink = _times(space.T, new_slope - slope)
             kink /= np.sqrt(kink @ kink) or 1.0
-            space -= np.outer((1 - 1 / _DILATION) * (space @ kink), kink)
+            space -= np.outer((1 - 1 / _DILATION) * _times(space, kink), kink)
             slope = new_slope
