@@ -1,4 +1,4 @@
-"""Anneals a whole plan: in long cycles, and in short descents after a kick."""
+"""Anneals a whole plan: in long cycles, in short descents after a kick, and from nothing."""
 
 import math
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.kernels.problem import NEVER, Problem
 from solver.kernels.rng import new_rng
+from solver.kernels.schedule import new_schedule
 from solver.methods.auto.activity import Activity
 from solver.methods.auto.board import Board
 from solver.methods.auto.cooling import COLD, HOT, SLICE, Cycles
@@ -18,6 +19,8 @@ from solver.methods.outcome import Run
 
 #: What Python's part of a slice, and of setting a descent up, costs in units of work.
 _CALL, _SET_UP = 5_000, 80_000
+#: Up to so many orders, a fresh start soon catches up with the best plan.
+_RESTART_SIZE = 120
 
 
 class Annealer(Activity):
@@ -36,10 +39,12 @@ class Annealer(Activity):
         self._loss = 0.0
 
     def slices(self) -> Iterator[int]:
-        """Share the work between cycles and kicks, in favour of the one that finds better plans."""
-        ways = [self._cycles(), self._kicks()]
-        usual = np.array([1.0, 0.7 if is_batched(self._problem) else 0.05])
-        shares, spent = usual.copy(), np.zeros(2)
+        """Share the work between the ways, in favour of the one that finds better plans."""
+        ways = [self._cycles(), self._kicks(), self._restarts()]
+        usual = np.array([1.0, 0.05])
+        if is_batched(self._problem):
+            usual = np.array([1.0, 0.7, 1.5] if self._size <= _RESTART_SIZE else [1.0, 0.7])
+        shares, spent = usual.copy(), np.zeros(len(usual))
         while True:
             way = int(spent.argmin()) if self._loss else 0
             if self.board.score > self._score:
@@ -106,6 +111,15 @@ class Annealer(Activity):
             reached = self.board.score_of(plans.best)
             if reached >= score - 2 * self._loss * self._random.exponential():
                 plan = plans.best
+
+    def _restarts(self) -> Iterator[int]:
+        """Anneal briefly from nothing: the order of batches sets early, and hardly melts again."""
+        while True:
+            plans, scratch = new_plans(new_schedule(self._problem)), self._scratch()
+            heat = 2 ** self._random.uniform(0, 1.5)
+            work = int(40 * (self._size**2 + 200) * 2 ** self._random.uniform(0, 2))
+            for share in np.geomspace(heat * HOT, 2 * COLD, 12):
+                yield self._anneal(plans, scratch, share * self._loss, work)
 
     def _descend(self, plans: Plans, rival: float) -> Iterator[int]:
         """Improve `plans` for as long as the pace could still take them past the score `rival`."""
