@@ -20,9 +20,8 @@ Floats = NDArray[np.float64]
 #: Later than every real time, and small enough that a few of them can be added up.
 NEVER = 1 << 60
 
-#: Column of the setup tables for "nothing follows". It holds zeros.
-END_COLUMN = 0
-#: Column of the setup tables that applies when both orders are of one family.
+#: Column 0 of the setup tables holds zeros, for "nothing follows". This one applies when both
+#: orders are of one family.
 SAME_FAMILY_COLUMN = 1
 #: The first column that orders may name as theirs.
 FIRST_ORDER_COLUMN = 2
