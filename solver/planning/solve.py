@@ -16,6 +16,8 @@ from solver.planning.starts import settled_outcome, start_from_list, start_from_
 
 #: Writing and checking a plan takes up to this many times as long as reading its request did.
 _FINISHING_PER_READING = 4
+#: Reading can be quick by luck, so this much is always kept back for each order.
+_SECONDS_TO_FINISH_AN_ORDER = 50e-6
 #: After an intermediate plan, the search runs for this many times as long as that one took.
 _SEARCH_PER_REPORT = 10
 
@@ -46,7 +48,8 @@ def solve(request: PlanRequest, control: Control = _UNATTENDED) -> PlanResult:
     if (settled := settled_outcome(encoding)) is not None:
         return finish(settled)
     allowed = options.time_limit_seconds if control.time_left is None else control.time_left
-    deadline = began + allowed - _FINISHING_PER_READING * (time.monotonic() - began)
+    finishing = _FINISHING_PER_READING * (time.monotonic() - began)
+    deadline = began + allowed - max(finishing, _SECONDS_TO_FINISH_AN_ORDER * len(request.orders))
     progress = _Progress(control, finish, deadline)
     run = Run(
         deadline=deadline,

@@ -31,9 +31,11 @@ def run_auto(problem: Problem, run: Run, limits: Limits, bound: float) -> Outcom
     """Search until the plan is proven or a limit is reached. `bound` is any bound on the score."""
     board = Board(problem, new_schedule(problem, run.start), bound)
     with Team(run, board.outcome) as team:
-        for plan in first_plans(problem):
+        for number, plan in enumerate(first_plans(problem)):
             board.offer(plan)
-            team.look_out()
+            # The very first takes any order that fits, and is too poor to be worth reporting.
+            if number:
+                team.look_out()
             if board.proven or team.interruption():
                 break
         reason = _Rounds(problem, run, limits, board, team).play()
