@@ -11,33 +11,36 @@ from typing import Any, TypeVar, cast
 import numba
 
 from solver.engines.compiled.cache import KernelLocator
+from solver.engines.compiled.pipeline import Compiler, widen_arguments
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    locators = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{KernelLocator.__module__}.{KernelLocator.__name__}"
-    try:
-        decorate = numba.njit(
-            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return cast(Function, decorate(function))
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = locators
+    decorate = numba.njit(
+        pipeline_class=Compiler, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
+    compiled = decorate(function)
+    if compiled is not function:
+        widen_arguments(compiled)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
     """Compile something that is called per position. Only other kernels can call it."""
-    # The wrapper that lets Python call a function takes longer to compile than a small body.
-    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    return _compiled(function, forceinline=True, no_cpython_wrapper=True)
 
 
 def subroutine(function: Function) -> Function:
-    """Compile a body that is too large to inline, and that only other kernels call."""
-    return _compiled(function, _nrt=False, forceinline=False, no_cpython_wrapper=True)
+    """Compile a body that need not be inlined, and that only other kernels call."""
+    return _compiled(function, forceinline=False, no_cpython_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile an operator that works in arrays which it is given."""
-    return _compiled(function, _nrt=False, forceinline=False)
+    locators = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{KernelLocator.__module__}.{KernelLocator.__name__}"
+    try:
+        return _compiled(function, forceinline=False, cache=True, nogil=True)
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = locators
