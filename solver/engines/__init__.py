@@ -32,17 +32,22 @@ def warm_up(announce: Callable[[str], None] | None = None) -> None:
         def share_out(message: str) -> None:
             if announce:
                 announce(message)
-            # numba compiles on one core, so other processes fill the cache for the other engines.
-            for other in names[names.index(name) + 1 :]:
-                stack.callback(_end, _compile_apart(other))
+            if name != names[-1]:
+                stack.callback(_end, _compile_apart())
 
         names = list(_ENGINES)
         for name in names:
             _load(name).warm_up(share_out)
 
 
-def _compile_apart(name: str) -> subprocess.Popen[bytes]:
-    script = f"import {__name__}.{name}.engine as engine; engine.warm_up()"
+def _compile_backwards() -> None:
+    for name in reversed(_ENGINES):
+        _load(name).warm_up(backwards=True)
+
+
+def _compile_apart() -> subprocess.Popen[bytes]:
+    """numba compiles on one core, so a second process fills the cache from the other end."""
+    script = f"import {__name__} as engines; engines._compile_backwards()"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     # If it fails, this process meets the same fault when it compiles for itself.
     command, nowhere = [sys.executable, "-c", script], subprocess.DEVNULL

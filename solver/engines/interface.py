@@ -56,8 +56,13 @@ class Outcome:
 class Engine(Protocol):
     """A module that finds plans. Its solutions break no rule, running work aside."""
 
-    def warm_up(self, announce: Callable[[str], None] | None = None) -> None:
-        """Compile or load the kernels, before any clock starts."""
+    def warm_up(
+        self, announce: Callable[[str], None] | None = None, backwards: bool = False
+    ) -> None:
+        """Compile or load the kernels, before any clock starts.
+
+        A process that goes `backwards` through them meets another halfway.
+        """
 
     def solve(self, shop: Shop, search: Search) -> Outcome:
         """Return the best plan found."""

@@ -32,10 +32,10 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
-def compiling(engine: str, announce: Callable[[str], None] | None) -> Iterator[None]:
+def compiling(stage: str, announce: Callable[[str], None] | None) -> Iterator[None]:
     """Let processes that start together share one compilation. `announce` is told of it once."""
     announcer = _Announcer(announce)
-    with (cache_directory() / f"{engine}.lock").open("w") as lock:
+    with (cache_directory() / f"{stage}.lock").open("w") as lock:
         waiting = threading.Timer(_PATIENCE_SECONDS, announcer.on_start, [None])
         waiting.start()
         fcntl.flock(lock, fcntl.LOCK_EX)

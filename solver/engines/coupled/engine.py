@@ -97,7 +97,7 @@ def _dispatch(team: Team, report: Callable[[], None]) -> None:
             break
 
 
-def warm_up(announce: Callable[[str], None] | None = None) -> None:
+def warm_up(announce: Callable[[str], None] | None = None, backwards: bool = False) -> None:
     """Make every kernel ready. `announce` is told if that takes compiling."""
     if _ready.is_set():
         return

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.contract import SparrowParameters
+from solver.contract.bulk import collector_paused
 from solver.engines.compiled.warming import compiling
 from solver.engines.lanes.batches.prices import PriceProfile
 from solver.engines.lanes.batches.tour import tour
@@ -32,27 +33,49 @@ _ORDERS = 7
 _ready = threading.Event()
 
 
-def warm_up(announce: Callable[[str], None] | None = None) -> None:
+def warm_up(announce: Callable[[str], None] | None = None, backwards: bool = False) -> None:
     """Make every kernel ready. `announce` is told if that takes compiling."""
     if _ready.is_set():
         return
-    with compiling("lanes", announce):
-        problem = _small_problem()
-        search(problem, Run(math.inf, max_iterations=100))
-        replan, references = with_standing(problem, [[0]], 1.0), np.zeros(_ORDERS, REFERENCE)
-        search(replan, Run(math.inf, max_iterations=1, references=references))
-        parameters = SparrowParameters().model_dump()
-        search(problem, Run(math.inf, algorithm="sparrow", max_iterations=1, sparrow=parameters))
-        Pricing(problem, [[0]], 1).descend(math.inf, bool)
-        profile = PriceProfile(np.zeros(1), np.zeros(1), 7)
-        if table := value_table_of(problem, profile, lambda: False):
-            tour(problem, table, 1, lambda: False)
-        domains = domains_of(problem)
-        knapsack = RejectionKnapsack(
-            PathRelaxation(problem, domains, 1), np.ones(_ORDERS), domains.forfeit, lambda: 0.0
-        )
-        knapsack.evaluate(domains.forfeit)
+    # The first two are half of the work, and the later ones need little of it.
+    stages = (_auto, _ties, _sparrow, _repair, _batches, _knapsack)
+    with collector_paused():
+        for stage in reversed(stages) if backwards else stages:
+            with compiling(f"lanes{stage.__name__}", announce):
+                stage(_small_problem())
     _ready.set()
+
+
+def _auto(problem: Problem) -> None:
+    search(problem, Run(math.inf, max_iterations=100))
+
+
+def _ties(problem: Problem) -> None:
+    replan, references = with_standing(problem, [[0]], 1.0), np.zeros(_ORDERS, REFERENCE)
+    search(replan, Run(math.inf, max_iterations=1, references=references))
+
+
+def _sparrow(problem: Problem) -> None:
+    parameters = SparrowParameters().model_dump()
+    search(problem, Run(math.inf, algorithm="sparrow", max_iterations=1, sparrow=parameters))
+
+
+def _repair(problem: Problem) -> None:
+    Pricing(problem, [[0]], 1).descend(math.inf, bool)
+
+
+def _batches(problem: Problem) -> None:
+    profile = PriceProfile(np.zeros(1), np.zeros(1), 7)
+    if table := value_table_of(problem, profile, lambda: False):
+        tour(problem, table, 1, lambda: False)
+
+
+def _knapsack(problem: Problem) -> None:
+    domains = domains_of(problem)
+    knapsack = RejectionKnapsack(
+        PathRelaxation(problem, domains, 1), np.ones(_ORDERS), domains.forfeit, lambda: 0.0
+    )
+    knapsack.evaluate(domains.forfeit)
 
 
 def _small_problem() -> Problem:
