@@ -1,7 +1,6 @@
 """A whole request in ticks: what the engines and the checker all start from."""
 
 import math
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -24,7 +23,7 @@ from solver.model.changeovers import FamilySetups, OrderSetups, read_setups
 from solver.model.coverage import coverage_warnings
 from solver.model.hours import CalendarMaker
 from solver.model.reading import Reader
-from solver.model.state import Commitments, Facts, Rank
+from solver.model.state import Commitments, Facts, Rank, rank_weights
 from solver.model.timeline import Timeline
 from solver.model.work import Needs, TimedOperation, TimedOrder, TimedResource
 
@@ -159,10 +158,7 @@ class Shop:
 
     def promise_weights(self) -> list[int]:
         """Return what keeping each order counts for: more than all of lower rank together."""
-        weights, total = {Rank.OPTIONAL: 0}, 0
-        for rank, count in sorted(Counter(each.rank for each in self.orders if each.rank).items()):
-            weights[rank] = total + 1
-            total += count * weights[rank]
+        weights = rank_weights(each.rank for each in self.orders)
         return [weights[order.rank] for order in self.orders]
 
 

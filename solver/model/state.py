@@ -1,5 +1,7 @@
 """What has happened and what is owed: data beside the orders, which stay the client's own."""
 
+from collections import Counter
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import Literal
 
@@ -139,6 +141,15 @@ class Rank(IntEnum):
     #: The order that a question is about.
     ASKED = 6
     BEGUN = 7
+
+
+def rank_weights(ranks: Iterable[Rank]) -> dict[Rank, int]:
+    """Return a weight for each rank, lowest first: more than all of lower rank together."""
+    weights, total = {Rank.OPTIONAL: 0}, 0
+    for rank, count in sorted(Counter(filter(None, ranks)).items()):
+        weights[rank] = total + 1
+        total += count * weights[rank]
+    return weights
 
 
 class Commitments(BaseModel):

@@ -63,3 +63,47 @@ def test_a_roomy_week_runs_in_campaigns(presses, dues, most):
 
     assert plan.proven_optimal and not any(row.tardiness for row in plan.schedule)
     assert sum(row.setup_time > 0 for row in plan.schedule) <= most
+
+
+def half_made(**terms):
+    """It is sawn until 2, and then needs the mill for 4."""
+    steps = [
+        {"id": "cut", "machines": {"saw": 2}, "running": {"machine": "saw", "remaining": 2}},
+        {"id": "mill", "machines": {"mill": 4}, "pinned": terms.pop("pinned", None)},
+    ]
+    return {"id": "H", "revenue": 10, "operations": steps} | terms
+
+
+def rival(**terms):
+    return {"id": "R", "revenue": 10, "machines": {"mill": 4}, "required": True} | terms
+
+
+ON_THE_MILL = {"start": 2, "machine": "mill"}
+MILL = {"machines": [{"id": "saw"}, {"id": "mill"}], "options": FEW_STEPS | {"max_iterations": 500}}
+
+
+@pytest.mark.parametrize(
+    ("own", "others", "broken"),
+    [
+        ({"pinned": ON_THE_MILL}, {"pinned": ON_THE_MILL}, "H"),
+        ({"deadline": 6}, {"pinned": ON_THE_MILL}, "H"),
+        ({"deadline": 6}, {"deadline": 6}, "H"),
+        ({"windows": [{"start": 0, "end": 6}]}, {"deadline": 6}, "H"),
+        ({"pinned": ON_THE_MILL}, {"deadline": 6}, "R"),
+    ],
+)
+def test_a_begun_orders_broken_pin_or_date_ranks_like_any_other(own, others, broken):
+    orders = [half_made(**own), rival(release=2, **others)]
+    rival_first = {"saw": ["H"], "mill": ["R", "H"]}
+    standing = solver.replan(solver.solve(MILL | {"orders": orders}), {"sequences": rival_first})
+    plan = solver.replan(standing, {"options": MILL["options"]})
+
+    assert [each.order for each in standing.violations] == ["H"]
+    assert [each.order for each in plan.violations] == [broken]
+
+
+def test_a_begun_orders_kept_pin_goes_before_a_new_one():
+    standing = solver.solve(MILL | {"orders": [half_made(pinned=ON_THE_MILL)]})
+    change = {"add": [rival(pinned=ON_THE_MILL, revenue=900)], "options": MILL["options"]}
+
+    assert [each.order for each in solver.replan(standing, change).violations] == ["R"]

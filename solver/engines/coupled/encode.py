@@ -24,11 +24,9 @@ from solver.engines.coupled.kernels.problem import (
     Problem,
 )
 from solver.engines.coupled.kernels.state import KIND, LAST, MACHINE_WORDS, RANK, ROW, SLOT_WORDS
+from solver.engines.coupled.promises import weigh_promises
 from solver.model import Needs, Rank, Shop, Solution, TimedOrder
 from solver.timing import place
-
-#: Each rank of promise counts for this many times as much in the energy as the one below it.
-_FIRMNESS_STEP = 4.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +61,7 @@ def encode(shop: Shop, standing: Solution | None = None, soonest: int | None = N
     changeovers, hours = encode_changeovers(shop), Hours(shop)
     orders, windows = _orders(shop)
     operations = _operations(shop, orders, changeovers)
+    weigh_promises(shop, standing, orders, operations)
     links = _links(shop, operations)
     needs, crews, words = _needs(shop, operations, changeovers.crews, hours)
     modes = _modes(shop, operations, changeovers, hours)
@@ -116,7 +115,6 @@ def _orders(shop: Shop) -> tuple[Records, Records]:
     given = shop.orders
     orders = np.zeros(len(given), ORDER)
     orders["value"] = [each.source.revenue + each.source.rejection_cost for each in given]
-    orders["backing"] = shop.promise_weights()
     orders["deadline"] = _within_reach(shop, [each.deadline for each in given])
     orders["begun"] = [each.rank == Rank.BEGUN for each in given]
     orders["possible"] = [not each.barred for each in given]
@@ -172,13 +170,6 @@ def _operations(shop: Shop, orders: Records, changeovers: Changeovers) -> Record
         operations[name][last] = dated * weights / per_unit
     operations["value"][last] = [each.source.revenue for each in shop.orders]
     operations["value"][operations["is_first"]] += [o.source.rejection_cost for o in shop.orders]
-    # Each operation of an order that has begun is owed by itself, and half as much if it overruns.
-    weights, owed = orders["backing"][owner], operations["lenient"].copy()
-    owed[last] = True
-    operations["promise"] = owed * weights * (1 + operations["lenient"])
-    levels = np.searchsorted(np.unique(weights[weights > 0]), weights)
-    operations["firmness"] = (operations["promise"] > 0) * _FIRMNESS_STEP**levels
-    operations["firmness"] *= 1 + operations["lenient"]
     return operations
 
 

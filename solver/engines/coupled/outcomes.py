@@ -11,6 +11,7 @@ from solver.contract.bulk import collector_paused
 from solver.engines.compiled.arrays import Record, Records
 from solver.engines.coupled.kernels.plans import is_better
 from solver.engines.coupled.kernels.state import TALLY
+from solver.engines.coupled.promises import promises_kept
 from solver.engines.coupled.team import Team
 from solver.engines.coupled.walker import Plan
 from solver.engines.interface import Outcome, Search
@@ -79,11 +80,10 @@ class Outcomes:
     def _tally_of(self, solution: Solution) -> Record:
         """Return the sums for a plan at its own times, which the rows need not reproduce."""
         encoding, tally = self._team.encoding, np.zeros(1, TALLY)[0]
-        columns = [(p.operation, p.start, p.end, p.setup + p.duration) for p in solution]
-        number, start, end, busy = np.array(columns, np.int64).reshape(-1, 4).T
+        columns = [(p.operation, p.end, p.setup + p.duration) for p in solution]
+        number, end, busy = np.array(columns, np.int64).reshape(-1, 3).T
         its = encoding.problem.operations[number]
-        overruns = (end > its["deadline"]) | ((its["pin"] >= 0) & (start != its["pin"]))
-        tally.promise = (its["promise"] >> (overruns & ~its["running"])).sum()
+        tally.promise = promises_kept(encoding.shop, encoding.problem.operations, solution)
         late = np.maximum(end - its["due"], 0)
         tally.late, tally.busy, tally.ends = (each.sum(dtype=float) for each in (late, busy, end))
         tally.money = encoding.base_profit - profit_of(encoding.shop, solution)

@@ -77,7 +77,7 @@ def find_least_changeovers(setups: Setups, modes: Records, groups: Records) -> N
         group.setup, group.cost = NEVER, np.inf
         for other in range(group.first_sibling, group.end_sibling + 1):
             is_initial = other == group.end_sibling
-            before = group.initial if is_initial else modes[other].kind + 0
+            before = group.initial if is_initial else modes[other].kind
             time, cost, _, forbidden = changeover(setups, before, mode)
             if is_initial:
                 group.opens = group.opens or time < group.setup or cost < group.cost

@@ -199,7 +199,7 @@ def trace(problem: Problem, chains: Chains) -> None:
                 if chains.stages[link.operation].feeds == number:
                     chains.stages[link.operation].wanted = cell.ready
             mode = problem.modes[cell.mode]
-            edges, period = chains.edges[max(mode.calendar, 0)], cell.ready + 0
+            edges, period = chains.edges[max(mode.calendar, 0)], cell.ready
             done = cell.clock + operation.own_setup + mode.duration
             chains.chosen[cell.mode] = 0.0
             while edges[period] > cell.clock:

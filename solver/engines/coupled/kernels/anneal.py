@@ -95,7 +95,7 @@ def _try(problem: Problem, state: State, threshold: float) -> bool:
     # The last row that a change has reached, and the machines and resources that it has unsettled.
     reached, unsettled, disturbed = last - 1, 0, -1
     position, following, count = first, 0, 0
-    slot = state.added[0].slot + 0 if control.adding else LATER
+    slot = state.added[0].slot if control.adding else LATER
     patience = last + _ROWS_OF_HOPE * control.machines
     work, limit, matters = 0, threshold + control.hope, control.exchanges
     while True:
@@ -103,7 +103,7 @@ def _try(problem: Problem, state: State, threshold: float) -> bool:
         if slot <= position:
             trial[count] = state.added[following]
             following += 1
-            slot = state.added[following].slot + 0 if following < control.adding else LATER
+            slot = state.added[following].slot if following < control.adding else LATER
             row.end = row.setup_end = NONE
         else:
             if position == control.count:

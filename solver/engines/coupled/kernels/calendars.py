@@ -7,7 +7,7 @@ from solver.engines.compiled.jit import inline, subroutine
 @inline
 def stretch_at(stretches: Records, calendar: Record, instant: int) -> int:
     """Return the first stretch that ends after `instant`."""
-    low, high = calendar.first + 0, calendar.end - 1
+    low, high = calendar.first, calendar.end - 1
     while low < high:
         middle = (low + high) >> 1
         if stretches[middle].end > instant:
@@ -27,7 +27,7 @@ def clock_at(stretches: Records, calendar: Record, instant: int) -> int:
 @subroutine
 def instant_at(stretches: Records, calendar: Record, clock: int) -> int:
     """Return the open instant at which the clock reads `clock`."""
-    low, high = calendar.first + 0, calendar.end - 1
+    low, high = calendar.first, calendar.end - 1
     while low < high:
         middle = (low + high + 1) >> 1
         if stretches[middle].before <= clock:

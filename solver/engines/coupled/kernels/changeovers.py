@@ -16,6 +16,6 @@ def changeover(setups: Setups, before: int, mode: Record) -> tuple[int, float, i
         time = time + entry.time if setups.adds else max(time, entry.time)
         cost += entry.cost
         forbidden = forbidden or entry.forbidden
-        its = mode.crew + 0 if entry.crew == NONE else entry.crew + 0
-        crew = setups.table[setups.unions + crew * setups.basic_crews + its] + 0 if crew else its
+        its = mode.crew if entry.crew == NONE else entry.crew
+        crew = setups.table[setups.unions + crew * setups.basic_crews + its] if crew else its
     return time, cost, crew, forbidden

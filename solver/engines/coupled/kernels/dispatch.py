@@ -3,7 +3,7 @@
 from solver.engines.compiled.arrays import Floats, Integers, Records
 from solver.engines.compiled.jit import kernel, subroutine
 from solver.engines.coupled.kernels.plans import advance
-from solver.engines.coupled.kernels.problem import NONE, ZERO, Problem
+from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.state import State
 
 
@@ -25,7 +25,7 @@ def dispatch(
     dropped. `waiting` counts each operation's predecessors.
     """
     control, marks = state.control[0], state.marks
-    size = count = ZERO
+    size = count = 0
     for number in range(len(problem.operations)):
         operation = problem.operations[number]
         if wanted[operation.order] and not waiting[number]:
@@ -39,9 +39,9 @@ def dispatch(
         operation, row = problem.operations[number], state.trial[count]
         order = problem.orders[operation.order]
         row.operation, row.hold, row.detached, row.slot = number, 0, False, NONE
-        first_window, end_window = order.first_window + 0, max(order.end_window, 1)
+        first_window, end_window = order.first_window, max(order.end_window, 1)
         if not operation.is_first:
-            first_window = marks[number - 1].slot + 0
+            first_window = marks[number - 1].slot
             end_window = first_window + 1
         least, best, window = 0.0, NONE, 0
         for each in range(first_window, end_window):
@@ -75,7 +75,7 @@ def dispatch(
             keys[link.operation] = ready
             if wanted[other.order] and not waiting[link.operation]:
                 keys[link.operation] = _turn(int(ready), aims[link.operation], patience, other.pin)
-                size = _push(heap, keys, size, link.operation + 0)
+                size = _push(heap, keys, size, link.operation)
     return count
 
 
@@ -120,7 +120,7 @@ def blame(
     `culprits` begins as NONE.
     """
     for row in rows:
-        number = row.operation + 0
+        number = row.operation
         operation = problem.operations[number]
         culprit = number
         if row.cause != NONE and not problem.operations[row.cause].running:

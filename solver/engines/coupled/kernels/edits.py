@@ -75,7 +75,7 @@ def add_order(problem: Problem, state: State, order: int) -> bool:
             mark = marks[predecessor]
             gone = mark.position == ABSENT or mark.removed == control.stamp
             if gone and mark.added != control.stamp:
-                missing = problem.operations[predecessor].order + 0
+                missing = problem.operations[predecessor].order
         if missing != NONE:
             if depth == LINKED_ORDERS:
                 return False
@@ -91,9 +91,7 @@ def add_order(problem: Problem, state: State, order: int) -> bool:
         for operation in range(its.first_operation, its.end_operation):
             if its.begun and marks[operation].position != ABSENT:
                 position = marks[operation].position
-                window = (
-                    state.rows[position].window + 0 if 0 <= position < control.count else window
-                )
+                window = state.rows[position].window if 0 <= position < control.count else window
                 continue
             row = state.added[control.adding]
             row.operation, row.window, row.hold, row.detached = operation, window, 0, False

@@ -3,7 +3,7 @@
 from solver.engines.compiled.arrays import NEVER, Integers, Record
 from solver.engines.compiled.jit import kernel
 from solver.engines.coupled.kernels.calendars import fit
-from solver.engines.coupled.kernels.problem import NONE, ZERO, Problem
+from solver.engines.coupled.kernels.problem import NONE, Problem
 
 
 @kernel
@@ -12,12 +12,12 @@ def find_heads(problem: Problem, sequence: Integers, row: Record, ends: Integers
 
     `sequence` has the orders with predecessors first. `row` and `ends` are scratch.
     """
-    crewed = bool(ZERO)
+    crewed = False
     for number in sequence:
         order = problem.orders[number]
         fits = False
         for window in problem.windows[order.first_window : max(order.end_window, 1)]:
-            first, end = order.first_operation + 0, order.end_operation + 0
+            first, end = order.first_operation, order.end_operation
             for each in range(first, end):
                 operation = problem.operations[each]
                 ready = max(operation.release, 0 if order.begun else window.start)

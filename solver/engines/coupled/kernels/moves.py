@@ -62,8 +62,8 @@ def propose(problem: Problem, state: State) -> bool:
     draw = uniform(rng)
     if draw < control.reroute_share:
         # Its whole order, or a part, is routed anew. The whole may change its window.
-        first, end = order.first_operation + 0, order.end_operation + 0
-        window = row.window + 0
+        first, end = order.first_operation, order.end_operation
+        window = row.window
         whole = uniform(rng) < 0.4
         if not whole:
             first, end = max(first, row.operation - below(rng, 3)), min(end, row.operation + 3)
@@ -72,7 +72,7 @@ def propose(problem: Problem, state: State) -> bool:
             window = order.first_window + below(rng, order.end_window - order.first_window)
         for each in range(first, end):
             if 0 <= marks[each].position < movable:
-                lift(state, marks[each].position + 0).window = window
+                lift(state, marks[each].position).window = window
             elif window != row.window:
                 return False
         return True
@@ -172,7 +172,7 @@ def _exchange(problem: Problem, state: State, position: int) -> bool:
     """Drop up to two orders near `position`, and add up to two that could use their time."""
     control, rng, rows = state.control[0], state.rng, state.rows
     row, draw = rows[position], uniform(rng)
-    order = problem.operations[row.operation].order + 0
+    order = problem.operations[row.operation].order
     drops = 0 if draw < _ONLY_ADD else 1 if draw < 0.9 else 2
     adds = 0 if drops and uniform(rng) < 0.1 else 1 if uniform(rng) < 0.8 else 2
     for turn in range(drops):
@@ -180,7 +180,7 @@ def _exchange(problem: Problem, state: State, position: int) -> bool:
             later = position + 1
             while later < control.count - 1 and rows[later].machine != row.machine:
                 later += 1
-            order = problem.operations[rows[min(later, control.count - 1)].operation].order + 0
+            order = problem.operations[rows[min(later, control.count - 1)].operation].order
         if not drop_order(problem, state, order):
             return False
     for _ in range(adds if control.absent else 0):

@@ -11,7 +11,9 @@ from solver.engines.coupled.kernels.timing import book, place
 def count_in(problem: Problem, tally: Record, row: Record, sign: float) -> None:
     """Add `row` to `tally`, or with a `sign` of -1 take it out."""
     operation = problem.operations[row.operation]
-    tally.promise += int(sign) * (operation.promise // 2 if row.overruns else operation.promise)
+    kept = operation.promise // 2 if row.off_hours else operation.promise
+    kept -= row.off_pin * operation.pin_promise + row.off_dates * operation.date_promise
+    tally.promise += int(sign) * kept
     tally.money += sign * row.money
     tally.moved += int(sign) * int(row.counted)
     tally.changed += int(sign) * (int(row.counted) + operation.novelty)

@@ -1,6 +1,6 @@
 """A plant as arrays. Times are ticks, and a pair `first_x`, `end_x` is a range of another array."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 from solver.engines.compiled.arrays import Records, record_type
 
 NONE = -1
-#: numba compiles a function once more for an argument that it has seen as the literal 0. For the
-#: same reason, kernels widen a 32-bit field with `+ 0`.
-ZERO = cast(int, np.int64(0))
 
 ORDER = record_type(
     #: Revenue plus rejection cost, and that for each tick of its work.
@@ -44,6 +41,11 @@ OPERATION = record_type(
     due=np.int64,
     tardiness_weight=np.float64,
     earliness_weight=np.float64,
+    #: What a lenient operation forfeits off its pin, and past its deadline or window.
+    pin_promise=np.int64,
+    pin_firmness=np.float64,
+    date_promise=np.int64,
+    date_firmness=np.float64,
     #: The setup that it needs after any operation.
     own_setup=np.int64,
     #: It starts and ends no sooner than these, and its order ends at least `tail` after it.

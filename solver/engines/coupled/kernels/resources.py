@@ -25,7 +25,7 @@ def blocking_slot(frontier: Integers, need: Record, amount: int) -> int:
 def take(frontier: Integers, need: Record, operation: int, start: int, end: int) -> None:
     """Book `need` from `start` to `end`, out of what has been idle for the shortest time."""
     wanted = need.amount
-    kept = need.offset + 0
+    kept = need.offset
     stop = need.offset + need.slots * SLOT_WORDS
     for slot in range(need.offset, stop, SLOT_WORDS):
         amount = frontier[slot + AMOUNT]

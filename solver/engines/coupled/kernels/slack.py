@@ -30,7 +30,7 @@ def find_slacks(problem: Problem, state: State) -> None:
             link = problem.links[index]
             other = marks[link.operation]
             if other.position != ABSENT and other.latest_start - link.lag < latest:
-                latest, limiter = other.latest_start - link.lag, link.operation + 0
+                latest, limiter = other.latest_start - link.lag, link.operation
         lane = row.machine * MACHINE_WORDS
         if wanted[lane + FREE] < latest:
             latest, limiter = wanted[lane + FREE], wanted[lane + LAST]

@@ -5,7 +5,7 @@ from solver.engines.compiled.jit import subroutine
 from solver.engines.compiled.rng import below, uniform
 from solver.engines.coupled.kernels.calendars import clock_at, instant_at
 from solver.engines.coupled.kernels.changeovers import changeover
-from solver.engines.coupled.kernels.problem import NONE, ZERO, Problem
+from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.state import (
     ABSENT,
     FREE,
@@ -40,7 +40,7 @@ def find_slots(problem: Problem, state: State) -> bool:
         row = added[index]
         operation, mark = problem.operations[row.operation], marks[row.operation]
         window = problem.windows[row.window]
-        low, high = ZERO, control.count - control.guard
+        low, high = 0, control.count - control.guard
         ready = max(operation.release, operation.pin, window.start)
         finish = min(operation.deadline, window.end, mark.limit)
         for at in range(operation.first_predecessor, operation.end_predecessor):
@@ -141,7 +141,7 @@ def _choose(
         while previous >= 0:
             other = rows[previous]
             if other.machine == mode.machine and marks[other.operation].removed != control.stamp:
-                free, kind = other.end, other.kind + 0
+                free, kind = other.end, other.kind
                 break
             previous -= 1
         position = low
@@ -163,7 +163,7 @@ def _choose(
             if position < control.count:
                 other = rows[position]
                 out, more, _, forbidden = changeover(
-                    problem.setups, mode.kind + 0, problem.modes[other.mode]
+                    problem.setups, mode.kind, problem.modes[other.mode]
                 )
                 cost += more
                 score += out - other.setup
@@ -180,7 +180,7 @@ def _choose(
             if position >= high or (end > finish and free > ready):
                 break
             other = rows[position]
-            free, kind = other.end, other.kind + 0
+            free, kind = other.end, other.kind
             previous, position = position, position + 1
         control.work += (position - low) // 4 + 4
     slot = max(after + 1, low)

@@ -24,8 +24,10 @@ ROW = record_type(
     astray=np.bool_,
     moved=np.bool_,
     counted=np.bool_,
-    #: It is lenient, and breaks a rule.
-    overruns=np.bool_,
+    #: It is lenient, and breaks these rules.
+    off_hours=np.bool_,
+    off_pin=np.bool_,
+    off_dates=np.bool_,
     #: It holds a resource, or its setup does.
     holds=np.bool_,
     crew=np.int32,

@@ -34,14 +34,14 @@ def place(
             continue
         end = (other.new_end if fresh else other.end) + link.lag
         if end > ready:
-            ready, cause = end, link.operation + 0
+            ready, cause = end, link.operation
         key = max(key, other.new_key if fresh else other.key)
         moved = other.new_moved if fresh else other.moved
 
     free, blocker = frontier[lane + FREE], frontier[lane + LAST]
     for index in range(operation.first_need, operation.end_need):
         need = problem.needs[index]
-        slot = need.offset + 0 if need.slots == 1 else blocking_slot(frontier, need, need.amount)
+        slot = need.offset if need.slots == 1 else blocking_slot(frontier, need, need.amount)
         if slot != NONE and frontier[slot + FREE] > free:
             free, blocker = frontier[slot + FREE], frontier[slot + LAST]
     running = operation.running
@@ -50,12 +50,9 @@ def place(
         setup, cost, hired, forbidden = changeover(problem.setups, frontier[lane + KIND], mode)
     if operation.own_setup:
         setup += operation.own_setup
-        hired = (
-            problem.setups.table[
-                problem.setups.unions + hired * problem.setups.basic_crews + mode.crew
-            ]
-            + 0
-        )
+        hired = problem.setups.table[
+            problem.setups.unions + hired * problem.setups.basic_crews + mode.crew
+        ]
     if forbidden:
         excess += control.scale
     row.setup, row.crew = setup, hired
@@ -70,7 +67,7 @@ def place(
                     amount += problem.needs[own].amount
             if amount > need.capacity:
                 excess += control.scale
-            slot = need.offset + 0 if need.slots == 1 else blocking_slot(frontier, need, amount)
+            slot = need.offset if need.slots == 1 else blocking_slot(frontier, need, amount)
             if slot != NONE and frontier[slot + FREE] > free:
                 free, blocker = frontier[slot + FREE], frontier[slot + LAST]
     if running:
@@ -103,10 +100,13 @@ def place(
             operation.unbroken and not running,
         )
     mark = marks[row.operation]
-    overrun = row.excess + max(row.end - min(operation.deadline, window.end), 0)
-    if operation.pin != NONE:
-        overrun += row.start - operation.pin
-    row.overruns = overrun > 0 and operation.lenient and not running
+    past = max(row.end - min(operation.deadline, window.end), 0)
+    slip = row.start - operation.pin if operation.pin != NONE else 0
+    overrun = row.excess + past + slip
+    overruns = overrun > 0 and operation.lenient and not running
+    row.off_hours = row.off_pin = row.off_dates = False
+    if overruns:
+        row.off_hours, row.off_pin, row.off_dates = row.excess > 0, slip > 0, past > 0
     if not operation.lenient:
         excess += overrun
     row.excess = 0 if running else excess + max(row.end - mark.limit, 0)
@@ -132,8 +132,10 @@ def place(
         energy += control.move_cost + control.change_price
     energy += control.change_price * operation.novelty
     energy -= control.promise_price * operation.firmness
-    if row.overruns:
-        energy += control.promise_price * operation.firmness / 2 + control.least_penalty * overrun
+    if overruns:
+        lost = row.off_pin * operation.pin_firmness + row.off_dates * operation.date_firmness
+        lost += row.off_hours * operation.firmness / 2
+        energy += control.promise_price * lost + control.least_penalty * overrun
     row.money, row.energy = money, money + energy
 
 
@@ -158,6 +160,6 @@ def book(problem: Problem, frontier: Integers, row: Record) -> None:
 @inline
 def _hold(frontier: Integers, need: Record, row: Record, end: int) -> None:
     if need.slots > 1:
-        take(frontier, need, row.operation + 0, row.setup_start, end)
+        take(frontier, need, row.operation, row.setup_start, end)
     elif end > frontier[need.offset + FREE]:
         frontier[need.offset + FREE], frontier[need.offset + LAST] = end, row.operation
