@@ -51,6 +51,20 @@ class WeeklyShift(StrictModel):
     )
 
 
+# A base model would put these fields first. Stored idempotency keys hold digests of requests, which
+# depend on the order of a machine's fields.
+Shifts = Annotated[
+    list[Interval], FirstFault, Field(description="Single spans in which it is open.")
+]
+WeeklyShifts = Annotated[
+    list[WeeklyShift],
+    Field(max_length=100, fail_fast=True, description="Needs dates and `time.zone`."),
+]
+ClosedSpans = Annotated[
+    list[Interval], FirstFault, Field(description="Spans in which it is closed, shift or not.")
+]
+
+
 class Machine(StrictModel):
     """Runs one order at a time. It is open in its shifts (always, if it has none) less downtime."""
 
@@ -62,18 +76,9 @@ class Machine(StrictModel):
         default=None, description="Replaces `setups.initial` on this machine."
     )
     available_from: Instant | None = Field(default=None, description="It does nothing before then.")
-    shifts: Annotated[list[Interval], FirstFault] = Field(
-        default_factory=list, description="Single spans in which it is open."
-    )
-    weekly_shifts: list[WeeklyShift] = Field(
-        default_factory=list,
-        max_length=100,
-        fail_fast=True,
-        description="Needs dates and `time.zone`.",
-    )
-    downtime: Annotated[list[Interval], FirstFault] = Field(
-        default_factory=list, description="Spans in which it is closed, shift or not."
-    )
+    shifts: Shifts = Field(default_factory=list)
+    weekly_shifts: WeeklyShifts = Field(default_factory=list)
+    downtime: ClosedSpans = Field(default_factory=list)
     setups: MachineSetups | None = Field(default=None, description="Tried before the request's.")
     initial_attributes: Attributes | None = Field(
         default=None, description="The attributes that it is set up for when the plan starts."
@@ -88,15 +93,6 @@ class Resource(StrictModel):
 
     id: Identifier = Field(description="Unique among the resources.", examples=["setter"])
     capacity: Units = Field(default=1, description="How many there are.")
-    shifts: Annotated[list[Interval], FirstFault] = Field(
-        default_factory=list, description="Single spans in which it is open."
-    )
-    weekly_shifts: list[WeeklyShift] = Field(
-        default_factory=list,
-        max_length=100,
-        fail_fast=True,
-        description="Needs dates and `time.zone`.",
-    )
-    downtime: Annotated[list[Interval], FirstFault] = Field(
-        default_factory=list, description="Spans in which it is closed, shift or not."
-    )
+    shifts: Shifts = Field(default_factory=list)
+    weekly_shifts: WeeklyShifts = Field(default_factory=list)
+    downtime: ClosedSpans = Field(default_factory=list)
