@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from app.api.submission import Job
 from app.formats.options import Profile
 from solver.contract import Options
-from solver.contract.fields import Cost, StrictModel, fault
+from solver.contract.fields import Cost, Flag, StrictModel, fault
 from solver.contract.questions import Note, SparseModel, Unreported
 from solver.contract.request import WebAddress
 from worker.job import JobRecord, JobSummary, StoredJob
@@ -42,6 +42,7 @@ class PlanSettings(SparseModel):
     """What holds for each change of a named plan, unless the change says otherwise."""
 
     unreported: Unreported = Field(default="as_planned", description="As in a change.")
+    frozen_may_slip: Flag = Field(default=False, description="As in a change.")
     move_cost: Cost | None = Field(
         default=None, description="As in a change. Null is a share of the mean revenue."
     )
@@ -103,6 +104,7 @@ class NamedPlan(_Heading):
     """A plant's current plan, and the settings for its changes."""
 
     unreported: Unreported = "as_planned"
+    frozen_may_slip: bool = False
     move_cost: float | None = None
     options: dict[str, Any] | None = None
     webhook_url: str | None = None

@@ -35,6 +35,7 @@ _OWN_FIELDS: dict[str, dict[str, Any]] = {
     "now": {"type": "string", "description": "as in a change"},
     "note": {"type": "string", "description": "text for the history"},
     "unreported": {"enum": ["as_planned", "unchanged"], "description": "as in a change"},
+    "frozen_may_slip": {"type": "boolean", "description": "as in a change"},
     "options": {"type": "string", "description": "as JSON: how to search"},
     "confirm": {"type": "boolean", "description": "needed to remove over half of the orders"},
 }
@@ -81,7 +82,7 @@ def _is_form(request: Request) -> bool:
 def _read(name: str, text: UploadFile | str) -> object:
     if not isinstance(text, str):
         refuse(name, "Must be a field of the form, and no file.")
-    if name == "confirm":
+    if _OWN_FIELDS[name].get("type") == "boolean":
         return {"true": True, "false": False}.get(text.lower(), text)
     if name == "options":
         return json_field(name, text)

@@ -189,7 +189,7 @@ def _how(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    return _flagged(arguments, "unreported", "move_cost", "webhook_url")
+    return _flagged(arguments, "unreported", "frozen_may_slip", "move_cost", "webhook_url")
 
 
 def _flagged(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:

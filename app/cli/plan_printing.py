@@ -51,6 +51,7 @@ def print_current(plan: CurrentPlan) -> None:
 def print_settings(plan: CurrentPlan) -> None:
     rows = [
         ("Unreported work", plan["unreported"]),
+        ("Frozen work that is held up", "slips" if plan["frozen_may_slip"] else "is left out"),
         ("Move cost", "default" if plan["move_cost"] is None else amount(plan["move_cost"])),
         ("Options", json.dumps(plan["options"]) if plan["options"] else "default"),
         ("Webhook", plan["webhook_url"] or "none"),

@@ -315,6 +315,7 @@ class PlanSummary(PlanHeading):
 
 class CurrentPlan(PlanHeading):
     unreported: Literal["as_planned", "unchanged"]
+    frozen_may_slip: bool
     move_cost: float | None
     options: dict[str, Any] | None
     webhook_url: str | None

@@ -266,6 +266,7 @@ class ChangeDefaults(StrictModel):
     """What a named plan's changes mean where they are silent."""
 
     unreported: Unreported = Field(default="as_planned", description="As in a change.")
+    frozen_may_slip: Flag = Field(default=False, description="As in a change.")
     move_cost: Cost | None = Field(
         default=None,
         description="Default: a share of the mean revenue, and a plan that still holds stays.",

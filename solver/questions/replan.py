@@ -50,8 +50,9 @@ def prepare_replan(
 ) -> Replan:
     """Return what `replan` needs, or raise `InvalidRequestError`. `defaults` are a named plan's."""
     given, move_cost = change.model_fields_set, change.move_cost
-    if defaults is not None and "unreported" not in given:
-        change = change.model_copy(update={"unreported": defaults.unreported})
+    if defaults is not None:
+        silent = {"unreported", "frozen_may_slip"} - given
+        change = change.model_copy(update=defaults.model_dump(include=silent))
     later, finished, assumed, edits, warnings = advance(state, change, limits)
     is_calm = False
     if defaults is not None and "move_cost" not in given:

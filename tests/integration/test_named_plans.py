@@ -111,7 +111,8 @@ def test_the_command_line_weighs_adopts_and_takes_back_a_scenario(command, plan)
 def test_the_command_line_asks_sets_and_deletes(command, client, plan):
     assert json.loads(command("quote", order("Q"), "--json"))["result"]["options"]
     assert "A" in command("explain", "A")
-    command("set", "--move-cost=5", "--time-limit=3")
+    command("set", "--move-cost=5", "--time-limit=3", "--frozen-may-slip")
+    assert plan.get()["frozen_may_slip"] is True
     assert (plan.get()["move_cost"], plan.get()["options"]) == (5, {"time_limit_seconds": 3})
 
     command("delete")

@@ -53,6 +53,18 @@ def test_the_plan_s_default_for_unreported_work_holds_unless_a_change_has_its_ow
     assert planned(desk.change({"now": 4, "unreported": "as_planned"})) == ["B", "C"]
 
 
+def test_the_plan_may_let_frozen_work_slip_unless_a_change_forbids_it(api):
+    desk = Desk(api, frozen_may_slip=True)
+    desk.change({"freeze_until": 3})
+    overrun = {"now": 1, "progress": [{"order": "A", "remaining": 2}]}
+
+    strict = desk.change(overrun | {"frozen_may_slip": False}, preview=True)
+
+    assert [each["order"] for each in strict["result"]["violations"]] == ["B"]
+    assert planned(desk.change(overrun)) == ["A", "B", "C"]
+    assert desk.get()["frozen_may_slip"] is True
+
+
 def test_without_a_change_nothing_moves(api):
     request = families(140, 10) | {"options": {"max_iterations": 50}}
     desk = Desk(api, request)

@@ -119,6 +119,11 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         "--unreported", choices=("as_planned", "unchanged"), help="work that nobody reports"
     )
     parser.add_argument(
+        "--frozen-may-slip",
+        action=argparse.BooleanOptionalAction,
+        help="frozen work that is held up starts later, and is not left out",
+    )
+    parser.add_argument(
         "--move-cost", type=float, metavar="MONEY", help="what moving an order must gain"
     )
     parser.add_argument("--webhook-url", metavar="URL", help="is told of each version")
