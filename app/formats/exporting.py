@@ -51,11 +51,17 @@ def _part_of(request: PlanRequest, result: PlanResult, part: Part) -> PlanResult
     orders = {row.order for row in rows}
     parts = {
         "schedule": rows,
+        "end": max((row.end for row in rows), key=_in_time_order, default=result.start),
         "rejected": [],
         "machines": [machine for machine in result.machines if machine.id in wanted],
         "violations": [each for each in result.violations if each.order in orders],
     }
     return result.model_copy(update=parts)
+
+
+def _in_time_order(moment: Moment) -> float:
+    """As text, instants sort wrongly where the clocks go back."""
+    return datetime.fromisoformat(moment).timestamp() if isinstance(moment, str) else moment
 
 
 def _before(until: str, request: PlanRequest, result: PlanResult) -> Callable[[Moment], bool]:

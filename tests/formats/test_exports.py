@@ -190,6 +190,20 @@ def test_a_part_has_one_machine_or_one_day():
     assert book.sheetnames == ["Summary", "N"]
 
 
+@pytest.mark.parametrize(
+    ("part", "end"),
+    [
+        (Part(["N"]), "07:00"),
+        (Part([], "2027-01-08T07:00"), "07:00"),
+        (Part([], "2020-01-01"), "06:00"),
+    ],
+)
+def test_a_released_part_ends_with_its_own_work(part, end):
+    message = etree.fromstring(plant(".xml", part))
+
+    assert message.xpath("b:EndTime/text()", namespaces=B2MML) == [f"2027-01-08T{end}:00+01:00"]
+
+
 @pytest.mark.parametrize(("part", "path"), [(Part(["X"]), "machine"), (Part([], "5"), "until")])
 def test_a_part_that_does_not_exist_is_refused(part, path):
     with pytest.raises(InvalidRequestError, match=path):
