@@ -157,6 +157,16 @@ def test_rates_by_product_and_machine():
     ]
 
 
+@pytest.mark.parametrize("dash", ["-", "\u2013", "n/a"])
+def test_a_dash_for_a_rate_rules_the_machine_out(dash):
+    rates = f"sku,line id,units per hour\ngear,L1,{dash}\ngear,L2,300\ngear,L3,600"
+    orders = "id,sku,quantity,line id\nA,gear,600,"
+
+    assert orders_of(orders, rates)[0]["machines"] == {"L2": 120, "L3": 60}
+    assert "'A' can run on no machine" in only_fault(f"{orders}L1", rates).message
+    assert "no `processing_time`" in faults_of(orders, rates.replace(dash, ""))[0].message
+
+
 def test_a_product_s_family_comes_from_a_further_table():
     products = "product,family,cycle time (min)\ngear,steel,1\nshaft,brass,2"
 

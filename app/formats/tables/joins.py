@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from app.formats.findings import ReadingError, listed, quoted
-from app.formats.tables.columns import Context
+from app.formats.tables.columns import FAULTY, Context
 from app.formats.tables.names import loosely, match_names
 from app.formats.tables.records import Record, read_records
 from app.formats.tables.roles import JOIN_KEYS
 from app.formats.tables.table import Table
 from app.formats.tables.vocabulary.orders import OF_A_STEP, WORK
+from app.formats.values.words import is_dash
 
 #: Of two names for one machine, or for a machine and its group, the narrower. Else None.
 Overlap = Callable[[str, str], str | None]
@@ -78,6 +79,10 @@ class _Join:
         self._overruled: set[str] = set()
         self._unmatched: list[Any] = []
         self._is_by_machine = False
+        # Without a fixed time, work can still be done.
+        self._rate_columns = [
+            each for each in table.columns if each.field in WORK and each.field != "fixed_time"
+        ]
 
     def run(self) -> list[Record]:
         table, records = self._table, self._records
@@ -214,6 +219,14 @@ class _Join:
                     message = f"{named} stands in row {number} too, with other values."
                     self._findings.fault(row.place(key), message)
         general = by_machine.pop(None, None)
+        barred = [name for name, row in by_machine.items() if self._has_dash_for_rate(row)]
+        if len(barred) < len(by_machine):
+            by_machine = {name: row for name, row in by_machine.items() if name not in barred}
+        elif barred and values.keys().isdisjoint(WORK):
+            order, where = quoted(values.get("id")), listed(map(str, barred))
+            message = f"{order} can run on no machine, since it has no rate on {where}."
+            self._findings.fault(by_machine[barred[0]].place("machine"), message)
+            return [record.with_values(values | {"processing_time": FAULTY})]
         filled = []
         for name, row in by_machine.items() or ([(None, general)] if general else []):
             merged = dict(values)
@@ -226,6 +239,10 @@ class _Join:
                 self._add_details(merged, source.values, key)
             filled.append(record.with_values(merged))
         return filled
+
+    def _has_dash_for_rate(self, row: Record) -> bool:
+        cells = (row.row.at(column.index) for column in self._rate_columns)
+        return row.values.keys().isdisjoint(WORK) and any(map(is_dash, cells))
 
     def _add_details(self, values: dict[str, Any], details: dict[str, Any], key: str) -> None:
         for name, value in details.items():

@@ -13,8 +13,10 @@ from app.formats.sources.sheet import Cell, Measure
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 _LANGUAGES = ("en", "de", "fr", "es", "it", "nl", "pt", "pl", "cs", "sv", "da", "tr")
+_DOES_NOT_APPLY = {"-", "--", "\u2013", "\u2014", "n/a", "na", "n.a."}
 _NOTHING = {
-    *("-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "null", "none", "nan", "nat", "\\n"),
+    *_DOES_NOT_APPLY,
+    *("null", "none", "nan", "nat", "\\n"),
     *("00.00.0000", "00/00/0000", "0000-00-00", "0000-00-00 00:00:00", "00000000"),
 }
 _YES = {"true", "yes", "y", "x", "1", "t", "on", "ja", "j", "wahr", "oui", "vrai", "si", "sim"}
@@ -38,6 +40,11 @@ def folded(text: str) -> str:
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def is_dash(cell: Cell) -> bool:
+    """Return whether somebody wrote that there is no such value. NULL may be a mere gap."""
+    return isinstance(cell, str) and cell.lower() in _DOES_NOT_APPLY
 
 
 def means_nothing(cell: Cell) -> bool:
