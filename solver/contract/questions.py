@@ -205,7 +205,8 @@ class Change(SparseModel):
     )
     downtime: Annotated[list[Downtime], FewFaults] = Field(
         default=[],
-        description="Added to the machines' own. It replaces a begun span of the same start.",
+        description="Added to the machines' own. It replaces a begun span of the same start, and "
+        "withdraws that if it ends there too.",
     )
     release_promises: Identifiers = Field(
         default=[], description="Orders that may now be dropped, even if required or frozen."

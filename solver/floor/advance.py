@@ -13,6 +13,7 @@ from solver.contract.errors import refuse
 from solver.contract.questions import Change, OrderList
 from solver.floor.clocks import Stoppages, ticks_of
 from solver.floor.commitments import commit
+from solver.floor.corrections import check_set_ups, corrected
 from solver.floor.departures import revised
 from solver.floor.doubts import of_change, of_quantities
 from solver.floor.leaving import after_departures, who_leaves
@@ -22,6 +23,7 @@ from solver.floor.reports import ReportReader
 from solver.floor.rewinding import rewind
 from solver.floor.scene import absorbed, edited_orders, reports_in, set_scene
 from solver.floor.state import State
+from solver.floor.stints import Logbook
 from solver.floor.sync import Sync, UnconfirmedRemovalError, as_change, relisted
 from solver.model import Timeline
 from solver.model.reading import some_of
@@ -60,12 +62,18 @@ def advance(state: State, change: Change | OrderList, limits: Limits) -> Transit
     orders, paths = edited_orders(state, change)
     planned_on = {row.key: row.machine for row in state.standing.schedule}
     facts = revised(facts, change, open_orders)
-    state = state.model_copy(update={"facts": facts})
+    for name, left in facts.departures.items():
+        planned_on |= {(name, step): machine for step, machine in left.planned_on.items()}
     reports = ReportReader(orders, machines, facts, planned_on, timeline).read(reports_in(change))
-    stoppages = Stoppages(change, machines, timeline)
+    book = Logbook(facts, orders, reports, timeline)
+    reports = [report for report in reports if not report.is_repeated]
+    stoppages = Stoppages(change, old, machines, timeline)
+    facts = corrected(facts, book, stoppages, timeline)
+    state = state.model_copy(update={"facts": facts})
     rewound = rewind(facts, orders, reports, stoppages, timeline)
     scene = set_scene(state, change, orders, paths, rewound, timeline, limits, warnings)
     floor = reconstruct(state, change, scene.shop, rewound, reports, stoppages, since)
+    check_set_ups(book, floor, facts, change, scene.shop.request)
 
     work: dict[str, dict[str, Work]] = {}
     for (name, step), known in floor.work.items():
@@ -78,6 +86,7 @@ def advance(state: State, change: Change | OrderList, limits: Limits) -> Transit
     if isinstance(change, Sync) and 2 * len(removed) > total and not change.confirm:
         raise UnconfirmedRemovalError(removed, total)
     shop, later = after_departures(state, change, scene, floor.lines, work, leaving, limits)
+    later.stints = book.kept(without=(each.id for each in change.add if each.id in change.remove))
 
     back = [name for name in rewound.recalled if name in shop.order_numbers]
     was_open = {*open_orders, *paths} - set(rewound.recalled)

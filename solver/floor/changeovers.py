@@ -35,6 +35,13 @@ def is_by_order(request: PlanRequest) -> bool:
     return any(table is not None for table in tables)
 
 
+def has_changeovers(request: PlanRequest, machines: Collection[str]) -> bool:
+    """Return whether it can matter what one of these machines ran last."""
+    own = (each.setups for each in request.machines if each.id in machines)
+    by_rules = request.setups.by_family or any(each and each.by_family for each in own)
+    return by_rules or request.setups.matrix is not None
+
+
 def carry_over(
     request: PlanRequest,
     kept: Sequence[Order],

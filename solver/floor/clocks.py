@@ -79,7 +79,9 @@ class Clock:
 class Stoppages:
     """The downtime that a change names. It also counts backwards, as it may be entered late."""
 
-    def __init__(self, change: Change, machines: Sequence[str], timeline: Timeline) -> None:
+    def __init__(
+        self, change: Change, old: PlanRequest, machines: Sequence[str], timeline: Timeline
+    ) -> None:
         def spans(intervals: Iterable[tuple[int, Interval]], path: str) -> Spans:
             return [_span(timeline, each, f"{path}[{at}]") for at, each in intervals]
 
@@ -92,6 +94,30 @@ class Stoppages:
             for at, update in enumerate(getattr(change, field)):
                 given = spans(enumerate(update.downtime or ()), f"{field}[{at}].downtime")
                 found.setdefault(update.id, []).extend(given)
+        #: Old spans that have begun and now end sooner, each with its new end.
+        self._shortened: dict[tuple[type, str], dict[tuple[int, int], int]] = {}
+        owners: list[Machine | Resource] = [*old.machines, *old.resources]
+        for owner in owners:
+            found = self.machines if isinstance(owner, Machine) else self.resources
+            if ends := {start: end for start, end in sorted(found.get(owner.id, ())) if start <= 0}:
+                self._shortened[type(owner), owner.id] = {
+                    span: ends[span[0]]
+                    for span in spans(enumerate(owner.downtime), "downtime")
+                    if ends.get(span[0], FOREVER) < span[1]
+                }
+
+    def is_shortened(self, owner: Machine | Resource, span: tuple[int, int]) -> bool:
+        """Return whether the change has a better estimate for this span of the old downtime."""
+        return span in self._shortened.get((type(owner), owner.id), ())
+
+    def given_back(self, machine: str, resources: Iterable[str]) -> Spans:
+        """Return the past time in which one of these was wrongly held to be down."""
+        return [
+            (end, min(old_end, 0))
+            for owner in ((Machine, machine), *((Resource, name) for name in resources))
+            for (_, old_end), end in self._shortened.get(owner, {}).items()
+            if end < 0
+        ]
 
 
 def _span(timeline: Timeline, interval: Interval, path: str) -> tuple[int, int]:
@@ -113,7 +139,10 @@ class Worked(NamedTuple):
 
 
 class Clocks:
-    """The past by the calendars that held then, so that ending a breakdown does not undo it."""
+    """The past by the calendars that held then, so that ending a breakdown does not undo it.
+
+    Only a span of the same start says that it was over sooner.
+    """
 
     def __init__(
         self,
@@ -138,7 +167,8 @@ class Clocks:
             owners = [self._machines.get(machine), *map(self._resources.get, needed)]
             closed = [span for owner in owners if owner for span in self._closed(owner)]
             if runs := self._worked.get(machine):
-                closed += [(run.stretches[0][0], run.until) for run in runs]
+                guessed = [(run.stretches[0][0], run.until) for run in runs]
+                closed += gaps([*gaps(guessed), *self._stoppages.given_back(machine, needed)])
                 closed = gaps([*gaps(closed), *(span for run in runs for span in run.stretches)])
             closed += self._stoppages.machines.get(machine, ())
             closed += [span for name in needed for span in self._stoppages.resources.get(name, ())]
@@ -148,6 +178,7 @@ class Clocks:
     def _closed(self, owner: Machine | Resource) -> Spans:
         instant = self._timeline.instant
         closed = [(instant(each.start, "down"), instant(each.end, "up")) for each in owner.downtime]
+        closed = [span for span in closed if not self._stoppages.is_shortened(owner, span)]
         if isinstance(owner, Machine) and owner.available_from is not None:
             closed.append((-FOREVER, instant(owner.available_from, "up")))
         if owner.shifts or owner.weekly_shifts:

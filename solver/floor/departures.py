@@ -66,6 +66,7 @@ def revised(facts: Facts, change: Change, open_orders: Collection[str]) -> Facts
         update={
             "departures": departures,
             "finished": [name for name in facts.finished if name not in new],
+            "stints": [stint for stint in facts.stints if stint.order not in new],
             "guesses": {name: revocable(each, known) for name, each in facts.guesses.items()},
         }
     )

@@ -20,6 +20,7 @@ from solver.contract.questions import CalendarUpdate, Downtime, OrderUpdate
 from solver.model import Timeline
 from solver.model.reading import some_of
 from solver.model.state import Work, step_id
+from solver.model.timeline import is_bare_date
 
 _Part = TypeVar("_Part", bound=BaseModel)
 _Owner = TypeVar("_Owner", Machine, Resource)
@@ -133,12 +134,35 @@ def with_downtime(
             elif ends[instant(span.start)] < instant(span.end):
                 shortened.append(machine.id)
         for index, span in new:
+            if _withdraws(span, machine, timeline):
+                continue
             origins[f"machines[{number}].downtime[{len(spans)}]"] = f"downtime[{index}]"
             spans.append(Interval(start=span.start, end=span.end))
         edited.append(machine.model_copy(update={"downtime": spans}) if new else machine)
     if shortened:
         warnings.append(f"Downtime of the same start now ends sooner, on: {some_of(shortened)}.")
     return edited
+
+
+def without_withdrawn(
+    updates: Sequence[CalendarUpdate], owners: Sequence[_Owner], timeline: Timeline
+) -> list[CalendarUpdate]:
+    """Return `updates` without the spans that only say that a stoppage never was."""
+    by_id, kept = {owner.id: owner for owner in owners}, []
+    for update in updates:
+        if update.downtime and (owner := by_id.get(update.id)):
+            spans = [span for span in update.downtime if not _withdraws(span, owner, timeline)]
+            update = update.model_copy(update={"downtime": spans})
+        kept.append(update)
+    return kept
+
+
+def _withdraws(span: Interval, owner: Machine | Resource, timeline: Timeline) -> bool:
+    """Any other empty span is a mistake. One bare date twice is likely to mean that whole day."""
+    start = timeline.instant(span.start)
+    if start > 0 or start != timeline.instant(span.end) or is_bare_date(span.end):
+        return False
+    return any(timeline.instant(each.start) == start for each in owner.downtime)
 
 
 def with_steps(order: Order, fields: Mapping[str, Mapping[str, Any]]) -> Order:

@@ -1,5 +1,6 @@
 """Takes finished and removed orders out of the plant, and leaves machines set up as they are."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from solver.contract import Limits, Machine, Order
@@ -45,12 +46,22 @@ def who_leaves(
             left.order, left.work, left.released = orders[name], work[name], name in released
             left.closed = name in closed
         leaving[name] = left
+    planned_on: dict[str, dict[str, str]] = defaultdict(dict)
+    for row in state.standing.schedule:
+        planned_on[row.order][row.key[1]] = row.machine
     for name in closed:
         if name in shop.order_numbers and name not in leaving:
             # A late report on it still tells what its machine is set up for.
             order = orders[name].model_copy(update={"after": None})
             unlisted = put_by(state, change, name, work.get(name, {}), timeline.moment(0))
-            leaving[name] = Departure(cause="removed", order=order, closed=True, unlisted=unlisted)
+            before = facts.departures.get(name)
+            leaving[name] = Departure(
+                cause="removed",
+                order=order,
+                closed=True,
+                unlisted=unlisted,
+                planned_on=before.planned_on if before else planned_on[name],
+            )
     return leaving
 
 

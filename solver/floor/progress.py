@@ -12,6 +12,7 @@ from solver.contract.questions import Change
 from solver.floor.assumed import assume, fall_behind
 from solver.floor.clocks import Clocks, Stoppages, Worked
 from solver.floor.lines import Line, Run
+from solver.floor.locating import located
 from solver.floor.past import Past
 from solver.floor.reported import note, place_next, reserve
 from solver.floor.reports import Report, title
@@ -76,15 +77,14 @@ def reconstruct(
     }
     known = {key: work for key, work in rewound.work.items() if key in names}
     past = Past(shop, lines, slots, known, as_planned)
-    _go_through(
-        past, reports, {name: timeline.instant(at) for name, at in facts.known_until.items()}
-    )
+    known_until = {name: timeline.instant(at) for name, at in facts.known_until.items()}
+    reports = [*_implied(past, reports), *_decided(past, reports)]
+    _go_through(past, located(past, reports, state, known_until), known_until)
     return past
 
 
 def _go_through(past: Past, reports: Sequence[Report], known_until: Mapping[str, int]) -> None:
     """Bring `work` and `lines` up to the present."""
-    reports = [*_implied(past, reports), *_decided(past, reports)]
     by_id = {line.id: line for line in past.lines}
     for report in reports:
         if _takes_no_time(past, report, known_until):
@@ -163,8 +163,6 @@ def _doubt(past: Past, report: Report) -> None:
         operation = past.operation(report.key)
         if report.remaining not in (operation.duration, *(operation.durations or {}).values()):
             doubt = "`remaining` has no effect on work that has not started, so `update` these"
-    elif report.state != "not_started" and report.machine is None and not report.implied:
-        doubt = "Without a `machine`, no setup follows from these"
     if doubt:
         past.doubts[doubt].append(title(report.key))
 

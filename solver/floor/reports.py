@@ -10,7 +10,7 @@ from solver.contract.errors import refuse
 from solver.contract.questions import Progress, ProgressState
 from solver.floor.clocks import ticks_of
 from solver.model import Facts, Timeline
-from solver.model.state import Work, step_id, time_on
+from solver.model.state import WHOLE, Work, step_id, time_on
 
 #: An order's id and its operation's.
 Key = tuple[str, str]
@@ -33,6 +33,10 @@ class Report:
     undecided: bool = False
     #: Nobody sent it: it follows from a later operation having begun.
     implied: bool = False
+    #: `started` as it was sent, which may be that of an earlier stint.
+    first_started: int | None = None
+    #: An earlier change has said that it is done. This one can only correct where and when.
+    is_repeated: bool = False
 
 
 def title(key: Key) -> str:
@@ -54,9 +58,10 @@ class ReportReader:
         self._orders, self._machines, self._facts = orders, machines, facts
         self._planned_on, self._timeline = planned_on, timeline
         self._finished = set(facts.finished)
+        self._done = {stint.key: stint for stint in facts.stints if stint.state == "done"}
 
     def read(self, given: Iterable[tuple[str, Progress]]) -> list[Report]:
-        """Return the reports that bring news, in their order, or raise `InvalidRequestError`."""
+        """Return the reports in their order, or raise `InvalidRequestError`."""
         reports: dict[Key, Report] = {}
         faults: list[FieldError] = []
         for path, progress in given:
@@ -70,11 +75,12 @@ class ReportReader:
         if faults:
             raise InvalidRequestError(faults)
         for report in reports.values():
-            self._check_routing(report, reports)
+            if not report.is_repeated:
+                self._check_routing(report, reports)
         on_machines = [each for each in reports.values() if each.machine]
         by_machine = attrgetter("machine")
         for _, together in groupby(sorted(on_machines, key=by_machine), key=by_machine):
-            self._check_machine(list(together))
+            self._check_running(list(together))
         return list(reports.values())
 
     def _known(self, name: str) -> Mapping[str, Work]:
@@ -94,7 +100,7 @@ class ReportReader:
                 refuse(
                     f"{path}.order", f"{given.order!r} is finished, and has left the plan. {again}"
                 )
-            return None
+            return self._repeated(path, given, (given.order, given.operation or WHOLE))
         step = self._step(path, order, given, said)
         key, known = (order.id, step_id(step)), self._known(order.id).get(step_id(step))
         machine = self._machine(given, key, step, known)
@@ -107,7 +113,7 @@ class ReportReader:
         if known and known.state == "done" and not known.assumed:
             if state != "done":
                 refuse(path, f"{title(key)} was reported as done, so it cannot be {_words(state)}.")
-            return None
+            return self._repeated(path, given, key) if given.operation or not key[1] else None
         if state == "running" and machine is None:
             refuse(f"{path}.machine", f"Is required, since {title(key)} is planned on no machine.")
         setup = given.setup_remaining
@@ -121,7 +127,16 @@ class ReportReader:
             done_quantity=given.done_quantity,
             undecided=undecided,
         )
+        if len(order.steps) > 1 and given.operation is None and given.machine is None:
+            # The start of the whole order is not that of its last operation.
+            return replace(self._timed(report, given, known), started=None, first_started=None)
         return self._timed(report, given, known)
+
+    def _repeated(self, path: str, given: Progress, key: Key) -> Report | None:
+        if (stint := self._done.get(key)) is None:
+            return None
+        report = Report(path, key, "done", given.machine or stint.machine, is_repeated=True)
+        return self._timed(report, given, None)
 
     def _step(
         self, path: str, order: Order, given: Progress, said: ProgressState | None
@@ -208,6 +223,7 @@ class ReportReader:
         started, ended = times.values()
         if started is not None and ended is not None and ended < started:
             refuse(f"{report.path}.ended", f"{title(report.key)} cannot end before it `started`.")
+        report = replace(report, first_started=started)
         # Systems repeat the first start of work that has been taken up again since.
         paused = known.ended if known and known.state == "paused" else None
         if started is not None and paused is not None and started < self._timeline.instant(paused):
@@ -228,14 +244,8 @@ class ReportReader:
                     f"{title(report.key)} cannot be {_words(report.state)}: "
                     f"by {source}, operation {later} after it has begun.",
                 )
-            if other is None:
-                continue
-            first = other.ended if other.started is None else other.started
-            if first is not None and report.ended is not None and first < report.ended:
-                message = f"{title(other.key)} cannot run before {title(report.key)} has ended."
-                refuse(other.path, message)
 
-    def _check_machine(self, reports: list[Report]) -> None:
+    def _check_running(self, reports: list[Report]) -> None:
         """A machine does one thing at a time."""
         running = [each for each in reports if each.state == "running"]
         if len(running) > 1:
@@ -245,32 +255,6 @@ class ReportReader:
                 f"{title(one.key)!r} and {title(other.key)!r} cannot both be running on "
                 f"{one.machine}. Give the `state` of one as `paused`, or its `machine`.",
             )
-        spans = [
-            (each.started, each.ended or 0, each)
-            for each in reports
-            if each.started is not None and (each.ended is not None or each.state == "running")
-        ]
-        around: list[tuple[int, Report, int]] = []
-        for start, end, report in sorted(spans, key=lambda span: (span[0], -span[1])):
-            while around and around[-1][0] <= start:
-                around.pop()
-            if around:
-                # Work may have been interrupted for other work, if its span has room for both.
-                until, outer, spare = around.pop()
-                if end > until or end - start > spare:
-                    refuse(
-                        f"{report.path}.started",
-                        f"{title(outer.key)!r} ({outer.path}) and {title(report.key)!r} cannot "
-                        f"both have run on {report.machine} at {self._timeline.phrase(start)}.",
-                    )
-                around.append((until, outer, spare - (end - start)))
-            around.append((end, report, end - start - self._worked(report)))
-
-    def _worked(self, report: Report) -> int:
-        name, operation = report.key
-        step = next(each for each in self._orders[name].steps if step_id(each) == operation)
-        whole = self._timeline.duration(time_on(step, report.machine))
-        return max(whole - (report.remaining or 0), 1)
 
 
 def _state_said(path: str, given: Progress) -> ProgressState | None:

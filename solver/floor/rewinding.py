@@ -80,6 +80,7 @@ def rewind(
                     and (key != report.key or work[key].state == "done")
                 ):
                     del work[key]
+    _resume(facts, orders, work, taken_back, stoppages, timeline)
     return Rewound(
         work,
         {machine: facts.guesses[machine][:cut] for machine, cut in cuts.items()},
@@ -91,6 +92,48 @@ def rewind(
         },
         recalled,
     )
+
+
+def _resume(
+    facts: Facts,
+    orders: Mapping[str, Order],
+    work: Mapping[Key, Work],
+    taken_back: dict[str, list[Guess]],
+    stoppages: Stoppages,
+    timeline: Timeline,
+) -> None:
+    """Go over work again from its last report, if that came during a breakdown that is shortened.
+
+    No guess covers the time in which it seemed to stand still.
+    """
+    for stint in facts.stints:
+        known, since = work.get(stint.key), stint.latest_end
+        if not (known and known.machine and known.state == stint.state == "running"):
+            continue
+        step = next(each for each in orders[stint.order].steps if step_id(each) == stint.operation)
+        if known.assumed or not stoppages.given_back(known.machine, step.needs or ()):
+            continue
+        guesses = taken_back.setdefault(known.machine, [])
+        if not guesses:
+            unchanged = Guess(
+                order=stint.order,
+                operation=stint.operation,
+                setup_start=since,
+                start=since,
+                setup_time=known.setup_remaining,
+                processing_time=known.remaining,
+                stretches=[],
+                finished=False,
+                work_before=known,
+                set_up_before=SetUp(),
+            )
+            guesses.append(unchanged)
+        if ((first := guesses[0]).order, first.operation) == stint.key:
+            start = since if known.not_before is None else known.not_before
+            stretches = [(since, since), *first.stretches]
+            guesses[0] = first.model_copy(
+                update={"setup_start": since, "start": start, "stretches": stretches}
+            )
 
 
 def _later_steps(order: Order, key: Key) -> list[Key]:

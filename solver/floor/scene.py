@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from solver.contract import Limits, Machine, Order, Resource
+from solver.contract import Limits, Machine, Operation, Order, PlanRequest, Resource
 from solver.contract.questions import Change, Progress
 from solver.floor.assembly import assemble
 from solver.floor.changeovers import NewSetups, carry_over
@@ -15,13 +15,14 @@ from solver.floor.editing import (
     with_downtime,
     with_steps,
     with_updates,
+    without_withdrawn,
 )
 from solver.floor.rewinding import Rewound
 from solver.floor.state import State
 from solver.floor.sync import Sync
 from solver.model import Facts, Shop, Timeline
 from solver.model.reading import some_of
-from solver.model.state import Work, step_id
+from solver.model.state import Stint, Work, step_id, time_on
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def absorbed(state: State) -> State:
     """Return the state with what the client's own orders say of running work among the facts."""
     request, work = state.request, dict(state.facts.work)
     running = [order for order in request.orders if any(step.running for step in order.steps)]
+    stints = list(state.facts.stints)
     for order in running:
         steps = work[order.id] = {}
         for step in order.steps:
@@ -48,6 +50,7 @@ def absorbed(state: State) -> State:
                 steps[step_id(step)] = Work(
                     **dict(step.running) | {"state": "running", "machine": machine}
                 )
+                stints.append(_first_stint(order, step, steps[step_id(step)], request))
                 break
             steps[step_id(step)] = Work(state="done")
     if not running:
@@ -56,8 +59,23 @@ def absorbed(state: State) -> State:
     return state.model_copy(
         update={
             "request": request.model_copy(update={"orders": orders}),
-            "facts": state.facts.model_copy(update={"work": work}),
+            "facts": state.facts.model_copy(update={"work": work, "stints": stints}),
         }
+    )
+
+
+def _first_stint(order: Order, step: Operation | Order, work: Work, request: PlanRequest) -> Stint:
+    now = Timeline.of(request).moment(0)
+    return Stint(
+        order=order.id,
+        operation=step_id(step),
+        machine=work.machine,
+        state="running",
+        started=work.started,
+        until=now,
+        latest_end=now,
+        work=time_on(step, work.machine),
+        remaining=work.remaining,
     )
 
 
@@ -140,7 +158,8 @@ def set_scene(
 
     origins = origins_of(cast, paths)
     others = Machine.model_fields.keys() - SET_UP_FIELDS
-    machines = with_updates(machines, change.machines, Machine, others, origins)
+    updates = without_withdrawn(change.machines, machines, timeline)
+    machines = with_updates(machines, updates, Machine, others, origins)
     parts = {
         "orders": cast,
         "setups": setups,
@@ -150,9 +169,8 @@ def set_scene(
     }
     if change.resources:
         fields = Resource.model_fields
-        parts["resources"] = with_updates(
-            old.resources, change.resources, Resource, fields, origins
-        )
+        updates = without_withdrawn(change.resources, old.resources, timeline)
+        parts["resources"] = with_updates(old.resources, updates, Resource, fields, origins)
     return Scene(assemble(old, parts, origins, Facts(), _roomy(limits)), new, waits, paths, origins)
 
 

@@ -67,6 +67,26 @@ class Guess(BaseModel):
     set_up_before: SetUp
 
 
+class Stint(BaseModel):
+    """What reports have said of one stay of an operation on a machine."""
+
+    order: str
+    operation: str
+    machine: str | None
+    state: str = Field(description="As last reported.")
+    started: Moment | None = None
+    ended: Moment | None = None
+    until: Moment | None = Field(default=None, description="`ended`, or when last seen running.")
+    latest_end: Moment = Field(description="`ended`, or else the time of the report.")
+    work: float = Field(description="Processing time left at its start; 0 if that is not known.")
+    remaining: float = 0
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """The ids under which facts hold its operation."""
+        return self.order, self.operation
+
+
 class Unlisted(BaseModel):
     """What an order had when the ERP's list first lacked it. That list may have been stale."""
 
@@ -86,6 +106,7 @@ class Departure(BaseModel):
     released: bool = False
     closed: bool = Field(default=False, description="The client has removed it: it stays out.")
     unlisted: Unlisted | None = None
+    planned_on: dict[str, str] = Field(default={}, description="By operation, if it was removed.")
     setups_from: dict[str, float] = Field(default={}, description="Its column of the matrix.")
     setups_to: dict[str, float] = Field(default={}, description="Its row of the matrix.")
 
@@ -109,6 +130,7 @@ class Facts(BaseModel):
     guesses: dict[str, list[Guess]] = Field(
         default={}, description="By machine, in time order, since its last report."
     )
+    stints: list[Stint] = Field(default=[], description="The latest news come last.")
     departures: dict[str, Departure] = Field(default={}, description="The latest come last.")
     finished: list[str] = Field(default=[], description="The latest come last.")
 

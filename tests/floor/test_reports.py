@@ -148,6 +148,40 @@ def test_a_breakdown_can_end_early_and_is_not_undone_by_that(pair, repair):
     assert repaired.ends == repaired.replan(now=5).ends == {"A": 6, "B": 10}
 
 
+@pytest.mark.parametrize("between", [[], [2], [2, 4]])
+@pytest.mark.parametrize("as_list", [False, True])
+@pytest.mark.parametrize(("end", "ends"), [(3, {"A": 6, "B": 10}), (1, {"B": 9})])
+def test_a_breakdown_that_was_over_sooner_gives_its_time_back(pair, between, as_list, end, ends):
+    job, better = pair.replan(now=1, downtime=spans((1, 72))), {"downtime": spans((1, end))}
+    for now in between:
+        job = job.replan(now=now)
+    job = job.replan(now=5, **({"machines": [{"id": "default"} | better]} if as_list else better))
+    assert job.ends == job.replan(now=5.5).ends == ends
+    assert len(job.input.request.machines[0].downtime) == (end > 1)
+
+
+@pytest.mark.parametrize(("estimate", "reported", "end"), [(72, 2, 6), (4.5, 2, 6), (72, 4, 7)])
+def test_time_is_given_back_only_since_the_last_report(pair, estimate, reported, end):
+    job = pair.replan(
+        now=reported, downtime=spans((1, estimate)), progress=[said("A", remaining=3)]
+    )
+    assert job.replan(now=5).replan(downtime=spans((1, 3))).ends["A"] == end
+
+
+def test_a_tool_that_was_back_sooner_gives_its_time_back():
+    def down(end):
+        return [{"id": "die", "downtime": spans((1, end))}]
+
+    job = planned([order("A", 4, needs=["die"])], resources=[{"id": "die"}])
+    job = job.replan(now=2, resources=down(72))
+    assert [job.replan(now=3, resources=down(end)).ends["A"] for end in (1, 2)] == [4, 5]
+
+
+def test_an_empty_span_that_withdraws_nothing_is_refused(pair):
+    with pytest.raises(InvalidRequestError, match=r"downtime\[0\].end: Must lie after"):
+        pair.replan(now=2, downtime=spans((1, 9))).replan(downtime=spans((2, 2)))
+
+
 def test_a_stoppage_does_not_shorten_maintenance_that_is_still_to_come(pair):
     job = pair.replan(downtime=spans((4, 10))).replan(now=1, downtime=spans((4, 5)))
     assert job.starts["B"] == 10
@@ -188,6 +222,40 @@ def test_a_late_report_of_a_cancelled_order_still_tells_the_setup(presses):
     job = presses.replan(now=3, remove=["R"], unreported="unchanged")
     job = job.replan(progress=[said("R", machine="P1", ended=3)])
     assert job.starts == {"A": 5}
+
+
+@pytest.mark.parametrize("state", ["done", "paused"])
+def test_work_that_is_planned_nowhere_needs_its_machine_if_a_wash_hangs_on_it(presses, state):
+    with pytest.raises(InvalidRequestError, match=r"progress\[0\].machine: Is required, since R"):
+        presses.replan(now=3, progress=[said("R", state=state)])
+
+
+def test_work_that_is_planned_nowhere_needs_no_machine_if_that_is_plain_or_idle(presses):
+    done = {"now": 3, "progress": [said("R", state="done")]}
+    assert presses.replan(update=[{"id": "R", "machines": {"P1": 3}}]).replan(**done).starts == {
+        "A": 5
+    }
+    job = planned([order("R", 3, -1)], machines=[{"id": "P1"}, {"id": "P2"}]).replan(**done)
+    assert (job.plan.changes.finished, job.warns("Without a `machine`")) == (["R"], True)
+
+
+def test_a_removed_order_ran_where_it_was_planned(presses):
+    job = presses.replan(remove=["A"]).replan(now=4, progress=[said("A", state="done")])
+    assert job.input.facts.last_run == {"P1": "A"}
+
+
+def test_the_earlier_operations_of_a_rejected_order_leave_their_setups():
+    def replanned(mixers):
+        steps = [{"id": "mix", "machines": mixers}, {"id": "fill", "machines": {"P2": 1}}]
+        orders = [{"id": "R", "revenue": -1, "family": "red", "operations": steps}]
+        orders.append(order("A", 4, machines={"P1": 4}, release=3))
+        machines, setups = [{"id": "P1"}, {"id": "P2"}], {"rules": [rule("red", "*", 2)]}
+        job = planned(orders, machines=machines, setups=setups)
+        return job.replan(now=3, progress=[said("R", operation="fill", state="done")])
+
+    assert replanned({"P1": 1}).starts == {"A": 5}
+    with pytest.raises(InvalidRequestError, match=r"R \(operation mix\) is done"):
+        replanned({"P1": 1, "P2": 1})
 
 
 def test_good_pieces_say_what_is_left(pair):
