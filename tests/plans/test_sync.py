@@ -54,14 +54,15 @@ def test_the_plan_s_default_for_unreported_work_holds_unless_a_change_has_its_ow
 
 
 def test_the_plan_may_let_frozen_work_slip_unless_a_change_forbids_it(api):
-    desk = Desk(api, frozen_may_slip=True)
+    orders = [order("A", due=2, tardiness_weight=1), order("B")]
+    desk = Desk(api, {"orders": orders}, frozen_may_slip=True)
     desk.change({"freeze_until": 3})
-    overrun = {"now": 1, "progress": [{"order": "A", "remaining": 2}]}
+    overrun = {"now": 1, "progress": [{"order": "A", "remaining": 1.5}]}
 
     strict = desk.change(overrun | {"frozen_may_slip": False}, preview=True)
 
     assert [each["order"] for each in strict["result"]["violations"]] == ["B"]
-    assert planned(desk.change(overrun)) == ["A", "B", "C"]
+    assert planned(desk.change(overrun)) == ["A", "B"]
     assert desk.get()["frozen_may_slip"] is True
 
 
