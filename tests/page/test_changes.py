@@ -222,12 +222,44 @@ def test_a_scenario_names_who_gains_and_outlives_a_new_version(visit, service):
     press(page, "Keep as a scenario")
     expect(figure(page, "Side by side")).to_be_visible()
 
-    change(service.api, path, add=[order("B", 1, release=9)])
+    service_day = {"start": 20, "end": 22}
+    change(service.api, path, add=[order("B", 1, release=9)], downtime=[service_day])
+    page.reload()
     press(page, "Work it out again")
     expect(preview(page)).to_contain_text("Profit194198")
     press(page, "Apply")
     expect(figure(page, "Profit")).to_contain_text("198")
-    assert service.api.get(path).json()["version"] == 3
+    live = service.api.get(path).json()
+    (saw,) = service.api.get(f"/jobs/{live['job']['id']}/request").json()["machines"]
+    assert (live["version"], saw["downtime"]) == (3, [service_day, {"start": 2, "end": 4}])
+
+
+def test_a_kept_move_is_made_again_among_the_orders_that_came_since(visit, service):
+    page, path = open_live(visit, service, "Moved again")
+    drag(page, (5, "saw"), (0.2, "drill"))
+    preview(page)
+    press(page, "Keep as a scenario")
+    expect(figure(page, "Side by side")).to_be_visible()
+
+    change(service.api, path, add=[order("E", 1, machines={"saw": 1}, release=9)])
+    page.reload()
+    press(page, "Work it out again")
+    preview(page)
+    press(page, "Apply")
+
+    expect(figure(page, "Profit")).to_be_visible()
+    assert sequences(service, path) == ["ABE", "CD"]
+
+
+def test_a_breakdown_that_never_was_is_called_off(visit, service):
+    page, path = open_live(visit, service, "False alarm", {"orders": [order("A", 4, due=4)]})
+    change(service.api, path, now=3, downtime=[{"start": 1, "end": 9}])
+    expect(page.get_by_text("Version 2 has just come in")).to_be_visible()
+    press(page, "Repair")
+    preview(page, {"Back at": 1})
+    apply(page, 3)
+
+    assert service.api.get(path).json()["job"]["result"]["end"] == 4
 
 
 def test_going_back_names_the_finished_orders_that_it_plans_again(visit, service):

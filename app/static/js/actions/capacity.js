@@ -56,7 +56,7 @@ export function markRepair(desk) {
     ) => [index, `${lane.name}: ${clock.instant(start)} to ${clock.instant(end)}`]),
   );
   const back = instantField(plan, "Back at (optional)", {
-    hint: "If empty: the time now. Downtime that has not begun by then is called off.",
+    hint: "If empty: the time now. Downtime that had not begun by then is called off.",
   });
   changeDialog(desk, {
     title: "Report a repair",
@@ -66,7 +66,11 @@ export function markRepair(desk) {
       const end = back.value() ?? situation.now.value();
       const corrected = (span) => {
         if (readSpans(clock, [span])[0].start !== start) return [span];
-        return end > start ? [{ start: span.start, end: clock.write(end) }] : [];
+        if (end > start) return [{ start: span.start, end: clock.write(end) }];
+        // An empty span says that it never was. Left out, it would only be over.
+        return start < situation.now.value()
+          ? [{ start: span.start, end: clock.write(start) }]
+          : [];
       };
       return {
         ...situation.read(latest),

@@ -17,8 +17,8 @@ import { notice } from "../ui/notice.js";
 import { instantField, laneSelect } from "./inputs.js";
 import { changeDialog } from "./preview.js";
 
-const isSame = (first, second) =>
-  first.order.id === second?.order.id && first.operation === second.operation;
+const nameOf = (bar) => bar && { order: bar.order.id, operation: bar.operation };
+const isSame = (bar, name) => bar.order.id === name.order && bar.operation === name.operation;
 
 /** Shows what a move that was made on the chart would do. */
 export function previewMove(desk, move) {
@@ -27,8 +27,7 @@ export function previewMove(desk, move) {
     const allowed = Object.keys(move.bar.step.machines).join(", ");
     return openDialog(title, notice("danger", move.fault, `It can run on: ${allowed}.`));
   }
-  const { plan } = desk;
-  changeDialog(desk, { title, change: (latest) => resequenced(plan, move, latest) });
+  changeDialog(desk, { title, ...moving(desk.plan, () => move) });
 }
 
 /** The same by a form, for a phone or a place far away. */
@@ -60,16 +59,32 @@ export function moveByForm(desk, bar) {
       plan.lanes.length > 1 && field("Machine", machine),
       field("Place", place),
     ),
-    change: (latest) => resequenced(plan, move(), latest),
+    ...moving(plan, move),
   });
 }
 
-/** The sequences of the `latest` plan, with a move that was made on `plan`. */
-function resequenced(plan, move, latest) {
-  const { bar, next } = move;
-  const target = plan.lanes[move.laneIndex].id;
+/** The `change` and the `move` of a dialog, for one that `chosen()` makes on `plan`. */
+function moving(plan, chosen) {
+  const move = () => {
+    const { bar, next, laneIndex } = chosen();
+    return { moved: nameOf(bar), next: nameOf(next), target: plan.lanes[laneIndex].id };
+  };
+  const change = (latest) => ({
+    sequences: resequenced(move(), latest),
+    note: moveText(plan, chosen()),
+  });
+  return { move, change };
+}
+
+/** The sequences of the `latest` plan, with a move that may have been made on an earlier one. */
+export function resequenced({ moved, next, target }, latest) {
+  const gone = new Error(
+    "The plan has changed at that place in the meantime. Please move it again.",
+  );
+  const bar = latest.bars.find((other) => isSame(other, moved));
+  if (!bar) throw gone;
   const isFreed = (other) =>
-    isSame(other, bar) || !other.order.asked.earliness_weight &&
+    other === bar || !other.order.asked.earliness_weight &&
       (other.order.id === bar.order.id || other.machine === bar.machine && other.start > bar.start);
   // Where work waits for other work, for tools or for its due date, the rest keeps its times.
   const keepsTimes = latest.resources.length > 0 ||
@@ -86,15 +101,13 @@ function resequenced(plan, move, latest) {
       },
   });
   const sequences = latest.lanes.map(({ id, bars }) => {
-    const others = bars.filter((other) => !isSame(other, bar));
+    const others = bars.filter((other) => other !== bar);
     if (id !== target) return [id, others.map(entry)];
     const position = next ? others.findIndex((other) => isSame(other, next)) : others.length;
-    if (position < 0 || !latest.bars.some((other) => isSame(other, bar))) {
-      throw new Error("The plan has changed at that place in the meantime. Please move it again.");
-    }
+    if (position < 0) throw gone;
     return [id, others.toSpliced(position, 0, bar).map(entry)];
   });
-  return { sequences: Object.fromEntries(sequences), note: moveText(plan, move) };
+  return Object.fromEntries(sequences);
 }
 
 function allowedLanes(plan, bar) {

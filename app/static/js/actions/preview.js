@@ -7,6 +7,7 @@ import { warningsNotice } from "../plan/notices.js";
 import { ApiError, erase, post, submit } from "../service/api.js";
 import { follow, jobPath, openJob, planOf } from "../service/jobs.js";
 import { planAddress, planPath } from "../service/plans.js";
+import { keepScenario } from "../service/scenarios.js";
 import { openDialog } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { field } from "../ui/fields.js";
@@ -18,14 +19,15 @@ const USUAL_SECONDS = 3;
 const LONGER_SECONDS = 30;
 const NOTE_LENGTH = 200;
 
-/** By its job, how to preview a scenario of this tab on another desk. The service has only its plan. */
-export const keptScenarios = new Map();
-
 /**
  * `change(plan)` gives the change, with a `note` that describes it. It is asked again if the plan
- * moves on meanwhile. With a `form`, that comes first. `send` replaces the usual route.
+ * moves on meanwhile. With a `form`, that comes first. `send` wraps the usual sending. If the
+ * change is a move in the sequence, `move()` gives that, for a scenario to be worked out again.
  */
-export function changeDialog(desk, { title, form, isWide = false, change, send = sendChange }) {
+export function changeDialog(
+  desk,
+  { title, form, isWide = false, change, move, send = sendChange },
+) {
   const errors = h("div");
   const outcome = h("div.stack", {
     tabindex: -1,
@@ -47,6 +49,8 @@ export function changeDialog(desk, { title, form, isWide = false, change, send =
   const { signal } = dialog;
   dialog.element.classList.toggle("wide", isWide);
   let trial = null;
+  // The trial's change, and the plan that it was made for.
+  let fields, basis;
   let ownNote = "";
   signal.addEventListener("abort", discard);
   if (!form) editor.requestSubmit();
@@ -72,7 +76,7 @@ export function changeDialog(desk, { title, form, isWide = false, change, send =
     try {
       if (editor.hidden) fill(outcome, waiting("Working out what it would do…"));
       // Not cut off by closing the dialog, which would leave a job that nobody knows of.
-      const fields = await change(old);
+      [fields, basis] = [await change(old), old];
       trial = await send(desk, {
         options: { time_limit_seconds: seconds },
         ...fields,
@@ -132,9 +136,15 @@ export function changeDialog(desk, { title, form, isWide = false, change, send =
       // A job's note is fixed, so one of another name has to be worked out anew.
       if (ownNote && ownNote !== job.note) await again(USUAL_SECONDS);
       if (!trial) return;
-      const { note } = trial;
-      const named = async (plan) => ({ ...await change(plan), note });
-      keptScenarios.set(trial.id, (later) => changeDialog(later, { title, change: named, send }));
+      keepScenario(trial.id, {
+        title,
+        change: { ...fields, note: trial.note },
+        calendars: {
+          machines: calendarsOf(basis.lanes, fields.machines),
+          resources: calendarsOf(basis.resources, fields.resources),
+        },
+        move: move?.(),
+      });
       const address = planAddress(desk.name, `/scenarios?show=${trial.id}`);
       keep(() => location.hash = address);
     }
@@ -196,11 +206,19 @@ export function changeDialog(desk, { title, form, isWide = false, change, send =
   }
 }
 
+function calendarsOf(lanes, updates = []) {
+  const edited = lanes.filter((lane) => updates.some(({ id }) => id === lane.id));
+  return Object.fromEntries(edited.map(({ id, calendar }) => [id, calendar]));
+}
+
+/** A change with `orders` is the ERP's whole list. */
 export function sendChange({ name, job }, { note, ...change }) {
-  return submit(name ? planPath(name, "/changes?preview=true") : jobPath(job.id, "/replan"), {
+  const body = {
     // A planner would rather run staged work late than have it dropped.
     frozen_may_slip: true,
     ...change,
     note: [...note].slice(0, NOTE_LENGTH).join(""),
-  });
+  };
+  if (change.orders) return submit(planPath(name, "/orders?preview=true"), body, undefined, "PUT");
+  return submit(name ? planPath(name, "/changes?preview=true") : jobPath(job.id, "/replan"), body);
 }

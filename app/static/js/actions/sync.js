@@ -1,8 +1,6 @@
 // Brings a named plan in line with the ERP's list of open orders, or with a table of progress.
 
-import { submit } from "../service/api.js";
 import { jobPath } from "../service/jobs.js";
-import { planPath } from "../service/plans.js";
 import { filesCheck, newDraft } from "../start/check.js";
 import { h } from "../ui/dom.js";
 import { checkbox } from "../ui/fields.js";
@@ -45,6 +43,7 @@ export function syncList(desk, files) {
     if (!progress) throw new Error("The files cannot be used yet. Settle what is named above.");
     return {
       orders: orders ?? undefined,
+      confirm: orders ? confirm.checked : undefined,
       progress,
       now: now.value() > latest.span.from ? now.written() : undefined,
       note: `${orders ? "Synced with" : "Reports from"} ${
@@ -54,14 +53,8 @@ export function syncList(desk, files) {
   }
 
   async function send(_, body) {
-    if (!body.orders) return sendChange(desk, body);
     try {
-      return await submit(
-        planPath(desk.name, "/orders?preview=true"),
-        { ...body, frozen_may_slip: true, confirm: confirm.checked },
-        undefined,
-        "PUT",
-      );
+      return await sendChange(desk, body);
     } catch (error) {
       if (error.problem?.code !== "confirmation_needed") throw error;
       confirming.hidden = false;

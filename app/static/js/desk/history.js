@@ -4,15 +4,15 @@ import { outcome, outcomeChange } from "../job/labels.js";
 import { consequences, sideBySide } from "../plan/comparison.js";
 import { erase, get, post } from "../service/api.js";
 import { comparedPlan, jobAddress, jobPath } from "../service/jobs.js";
-import { keyHolder, livePlan, planAddress, planPath } from "../service/plans.js";
+import { livePlan, planAddress, planPath } from "../service/plans.js";
 import { formDialog } from "../ui/dialog.js";
-import { fill, h, refill } from "../ui/dom.js";
+import { h, refill } from "../ui/dom.js";
 import { field } from "../ui/fields.js";
 import { badge, notice, waiting } from "../ui/notice.js";
-import { attempt, guarded } from "../ui/problem.js";
+import { guarded } from "../ui/problem.js";
 import { sortableTable } from "../ui/table.js";
 import { count, moment, number } from "../ui/words.js";
-import { planHeading } from "./heading.js";
+import { liveListing } from "./listing.js";
 
 const COUNTED = {
   added: "added",
@@ -23,15 +23,13 @@ const COUNTED = {
 };
 
 export async function showHistory(main, name, signal) {
-  document.title = `History of ${name} · Sparrow`;
-  const errors = h("div");
-  const card = h("div.card.flush.cards", waiting("Loading…"));
-  const mayChange = (await keyHolder(signal)).role === "full";
-  const live = livePlan(
-    name,
+  const { live, errors, mayChange, follow } = await liveListing(main, name, {
+    title: "History",
+    subtitle: "Every version, the newest first",
+    list,
     signal,
-    () => attempt(errors, list),
-  );
+  });
+  const card = h("div.card.flush.cards", waiting("Loading…"));
   const memory = {};
   // The service gives a long history a part at a time.
   let parts = 1;
@@ -99,21 +97,14 @@ export async function showHistory(main, name, signal) {
     );
   }
 
-  fill(
-    main,
-    h(
-      "div.stack",
-      planHeading(name, "/history", "Every version, the newest first"),
-      errors,
-      card,
-      mayChange &&
-        h(
-          "div",
-          h("button.small", { type: "button", onclick: () => retire(name) }, "Retire this plan"),
-        ),
-    ),
+  await follow(
+    card,
+    mayChange &&
+      h(
+        "div",
+        h("button.small", { type: "button", onclick: () => retire(name) }, "Retire this plan"),
+      ),
   );
-  await live.follow();
 }
 
 function counts(changes) {

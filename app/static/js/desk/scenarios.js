@@ -1,32 +1,31 @@
 // Plans side by side: a named plan's scenarios, or any two jobs.
 
-import { keptScenarios } from "../actions/preview.js";
+import { workOutAgain } from "../actions/again.js";
 import { jobTitle, kindName } from "../job/labels.js";
 import { consequences, sideBySide } from "../plan/comparison.js";
 import { explorer } from "../plan/explorer.js";
 import { erase, get, post, serviceTime } from "../service/api.js";
 import { comparedPlan, jobAddress, jobPath, planOf } from "../service/jobs.js";
-import { keyHolder, livePlan, planAddress, planPath } from "../service/plans.js";
+import { planAddress, planPath } from "../service/plans.js";
+import { forgetScenario, keptScenarios } from "../service/scenarios.js";
 import { fill, h, refill } from "../ui/dom.js";
 import { badge, notice, waiting } from "../ui/notice.js";
-import { attempt, guarded } from "../ui/problem.js";
+import { guarded } from "../ui/problem.js";
 import { moment, money } from "../ui/words.js";
-import { planHeading } from "./heading.js";
+import { liveListing } from "./listing.js";
 
 const MOST_SIDE_BY_SIDE = 6;
 
 const scenarioName = (job) => job.note ?? `Scenario of ${moment(job.created_at)}`;
 
 export async function showScenarios(main, name, query, signal) {
-  document.title = `Scenarios of ${name} · Sparrow`;
-  const errors = h("div");
-  const place = h("div.stack", waiting("Loading…"));
-  const mayChange = (await keyHolder(signal)).role === "full";
-  const live = livePlan(
-    name,
+  const { live, errors, mayChange, follow } = await liveListing(main, name, {
+    title: "Scenarios",
+    subtitle: "What if? Nothing here changes the plan until it is adopted.",
+    list,
     signal,
-    () => attempt(errors, list),
-  );
+  });
+  const place = h("div.stack", waiting("Loading…"));
   const memory = {};
   let chosenId = query.get("show");
 
@@ -44,13 +43,20 @@ export async function showScenarios(main, name, query, signal) {
     if (base === live.job) show(plan, scenarios, all.filter((job) => !fresh.includes(job)));
   }
 
-  function workOutAgain(job) {
-    keptScenarios.get(job.id)(live).signal.addEventListener("abort", () => {
+  async function drop({ id }) {
+    await erase(jobPath(id));
+    forgetScenario(id);
+    await list();
+  }
+
+  function preview(recipe) {
+    workOutAgain(live, recipe).signal.addEventListener("abort", () => {
       if (live.ownJob === live.job.id) location.hash = planAddress(name);
     });
   }
 
   function show(plan, scenarios, others) {
+    const recipes = keptScenarios();
     const chosen = scenarios.find(({ job }) => job.id === chosenId) ?? scenarios.at(-1);
     const button = (selector, label, action) =>
       h(selector, { type: "button", onclick: guarded(errors, action) }, label);
@@ -81,7 +87,7 @@ export async function showScenarios(main, name, query, signal) {
             h(
               "div.row",
               h("a", { href: jobAddress(chosen.job.id) }, "Open it whole"),
-              mayChange && button("button", "Drop", () => erase(jobPath(chosen.job.id)).then(list)),
+              mayChange && button("button", "Drop", () => drop(chosen.job)),
               mayChange && button("button.primary", "Adopt", () => adopt(name, chosen.job)),
             ),
           ),
@@ -105,8 +111,8 @@ export async function showScenarios(main, name, query, signal) {
               "li",
               h("a", { href: jobAddress(job.id) }, scenarioName(job)),
               job.parent !== live.job.id && " · of an earlier version ",
-              keptScenarios.has(job.id) &&
-                button("button.small", "Work it out again", () => workOutAgain(job)),
+              mayChange && recipes.has(job.id) &&
+                button("button.small", "Work it out again", () => preview(recipes.get(job.id))),
             )
           ),
         ),
@@ -114,24 +120,12 @@ export async function showScenarios(main, name, query, signal) {
     );
   }
 
-  fill(
-    main,
-    h(
-      "div.stack",
-      planHeading(
-        name,
-        "/scenarios",
-        "What if? Nothing here changes the plan until it is adopted.",
-      ),
-      errors,
-      place,
-    ),
-  );
-  await live.follow();
+  await follow(place);
 }
 
 export async function adopt(name, job) {
   await post(planPath(name, "/adopt"), { job: job.id });
+  forgetScenario(job.id);
   location.hash = planAddress(name);
 }
 

@@ -13,6 +13,8 @@ let asking = null;
 forgetButton.hidden = key === null;
 forgetButton.addEventListener("click", () => {
   keep(null, false);
+  // They hold orders and prices, which the device's next user may not be meant to see.
+  remember("localStorage", "scenarios", null);
   location.reload();
 });
 
