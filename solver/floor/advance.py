@@ -13,9 +13,9 @@ from solver.contract.errors import refuse
 from solver.contract.questions import Change, OrderList
 from solver.floor.clocks import Stoppages, ticks_of
 from solver.floor.commitments import commit
-from solver.floor.corrections import check_set_ups, corrected
+from solver.floor.corrections import check_set_ups, corrected, with_true_set_ups
 from solver.floor.departures import revised
-from solver.floor.doubts import of_change, of_quantities
+from solver.floor.doubts import of_change, of_downtime, of_quantities
 from solver.floor.leaving import after_departures, who_leaves
 from solver.floor.names import check_names
 from solver.floor.progress import reconstruct
@@ -69,8 +69,10 @@ def advance(state: State, change: Change | OrderList, limits: Limits) -> Transit
     reports = [report for report in reports if not report.is_repeated]
     stoppages = Stoppages(change, old, machines, timeline)
     facts = corrected(facts, book, stoppages, timeline)
+    facts, set_ups = with_true_set_ups(facts, book, timeline)
     state = state.model_copy(update={"facts": facts})
     rewound = rewind(facts, orders, reports, stoppages, timeline)
+    rewound.set_ups.update(set_ups)
     scene = set_scene(state, change, orders, paths, rewound, timeline, limits, warnings)
     floor = reconstruct(state, change, scene.shop, rewound, reports, stoppages, since)
     check_set_ups(book, floor, facts, change, scene.shop.request)
@@ -93,7 +95,8 @@ def advance(state: State, change: Change | OrderList, limits: Limits) -> Transit
     finished = [
         name for name, left in leaving.items() if left.cause != "removed" and name in was_open
     ]
-    doubts = floor.doubts | of_quantities(reports, orders, facts)
+    doubts = floor.doubts | of_quantities(reports, orders, facts) | of_downtime(reports, shop)
+    doubts["By corrected reports, these machines ran other work last"] = sorted(set_ups)
     doubts |= of_change(state, change, later, back, shop)
     warnings += [f"{doubt}: {some_of(names)}." for doubt, names in doubts.items() if names]
     owed = commit(state, change, shop, later, back, warnings)

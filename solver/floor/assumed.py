@@ -31,6 +31,15 @@ def assume(past: Past, slot: Slot, line: Line) -> bool:
         if slot.may_finish and lacking <= _ROUNDING_SHARE * slot.work and times.start < limit:
             _guess(past, slot, line, times._replace(end=min(times.end, limit)))
             return True
+        began = line.runs[0].report.started
+        if (
+            slot.is_running
+            and not past.as_planned
+            and began is not None
+            and began >= slot.setup_start
+        ):
+            # It has had to give way, and nobody says that it was taken up again.
+            return False
         place_next(past, line)
     return False
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from solver.contract import PlanRequest
+from solver.contract import Moment, PlanRequest
 from solver.contract.errors import refuse
 from solver.contract.questions import Change
 from solver.floor.changeovers import has_changeovers, is_by_order
@@ -12,7 +12,7 @@ from solver.floor.past import Past
 from solver.floor.reports import title
 from solver.floor.stints import Logbook
 from solver.model import FOREVER, Facts, Timeline
-from solver.model.state import Guess, Stint, Wait, Work
+from solver.model.state import Guess, SetUp, Stint, Wait, Work
 
 
 def corrected(facts: Facts, book: Logbook, stoppages: Stoppages, timeline: Timeline) -> Facts:
@@ -71,6 +71,36 @@ def _end_of_order(facts: Facts, old: Stint, new: Stint, timeline: Timeline) -> i
     return instant(was) + instant(new.ended) - instant(old.ended)
 
 
+def with_true_set_ups(
+    facts: Facts, book: Logbook, timeline: Timeline
+) -> tuple[Facts, dict[str, SetUp]]:
+    """Return the facts, and the set-ups of machines that by a correction ran other work last."""
+    revised = {old.key: new for old, new in book.corrections}
+    stints = [
+        revised.get(each.key, each) if each.state == "done" else each for each in facts.stints
+    ]
+    set_ups, known_until = {}, dict(facts.known_until)
+    for machine in {new.machine for new in revised.values()}:
+        if machine is None or facts.guesses.get(machine):
+            continue
+        over = [each for each in stints if each.machine == machine and each.state != "running"]
+        last, known = facts.last_run.get(machine), facts.known_until.get(machine)
+        if later := _ended_after(over, last, known, timeline):
+            true = max(later, key=lambda each: timeline.instant(each.latest_end))
+            set_ups[machine], known_until[machine] = true.set_up, true.latest_end
+    return facts.model_copy(update={"known_until": known_until}), set_ups
+
+
+def _ended_after(
+    stints: Sequence[Stint], last: str | None, known_until: Moment | None, timeline: Timeline
+) -> list[Stint]:
+    """Return those of a machine's stints that ended after what counts as its `last` order."""
+    instant = timeline.instant
+    own = [instant(each.latest_end) for each in stints if each.order == last]
+    until = max(own, default=-FOREVER if known_until is None else instant(known_until))
+    return [each for each in stints if each.ended is not None and instant(each.ended) > until]
+
+
 def _last_reported(guesses: Sequence[Guess], last_run: str | None) -> str | None:
     return guesses[0].set_up_before.order if guesses else last_run
 
@@ -78,11 +108,10 @@ def _last_reported(guesses: Sequence[Guess], last_run: str | None) -> str | None
 def check_set_ups(
     book: Logbook, past: Past, facts: Facts, change: Change, request: PlanRequest
 ) -> None:
-    """Refuse corrections by which a machine ran something else last, unless its setup is told.
+    """Refuse corrections that leave in doubt what a machine is set up for, unless that is told.
 
-    The order is gone, and so is what else may have run there unreported.
+    Its last work ran elsewhere, or unreported work is taken to have followed the wrong order.
     """
-    instant = past.timeline.instant
     settled = {each.id for each in change.machines if each.model_fields_set & SET_UP_FIELDS}
     for each in past.work.values():
         if each.state == "running" and each.machine and not (each.assumed or each.setup_remaining):
@@ -93,12 +122,10 @@ def check_set_ups(
             continue
         last = _last_reported(line.guesses, line.set_up.order)
         over = [each for each in book.stints if each.machine == line.id and each.state != "running"]
-        own = [instant(each.latest_end) for each in over if each.order == last]
-        known = facts.known_until.get(line.id)
-        until = max(own, default=-FOREVER if known is None else instant(known))
-        later = [each for each in over if each.ended is not None and instant(each.ended) > until]
+        later = _ended_after(over, last, facts.known_until.get(line.id), past.timeline)
+        has_left = all(each.order != last for each in over)
         for _, new in here:
-            if new in later or (new.order == last and (later or not own)):
+            if new in later or (new.order == last and (later or has_left)):
                 field = "initial_setups" if is_by_order(request) else "initial_family"
                 refuse(
                     book.paths[new.key],

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from solver.contract import Order
 from solver.contract.questions import Change
+from solver.floor.changeovers import has_changeovers
 from solver.floor.reports import Report, title
 from solver.floor.state import State
 from solver.floor.sync import Sync
-from solver.model import Facts, Shop
+from solver.model import FOREVER, Facts, Shop
 from solver.model.state import Work, step_id
 
 #: The start of a warning, and whom it is about.
@@ -32,6 +33,24 @@ def of_quantities(reports: Sequence[Report], orders: Mapping[str, Order], facts:
     }
 
 
+def of_downtime(reports: Sequence[Report], shop: Shop) -> Doubts:
+    """Return the work that has begun or ended on a machine that is held to be down still."""
+    instant = shop.timeline.instant
+    down_since = {
+        machine.id: instant(span.start)
+        for machine in shop.request.machines
+        for span in machine.downtime
+        if instant(span.start) < 0 < instant(span.end)
+    }
+    names = [
+        title(report.key)
+        for report in reports
+        if (at := report.ended if report.state == "done" else report.started) is not None
+        if at > down_since.get(report.machine or "", FOREVER)
+    ]
+    return {"Their machine is held to be down. If it is repaired, end its `downtime`": names}
+
+
 def of_change(before: State, change: Change, facts: Facts, back: list[str], shop: Shop) -> Doubts:
     """Return what did not have the plain effect. `facts` and `shop` are those after the change."""
     named = [*(update.id for update in change.update), *change.accept]
@@ -42,7 +61,7 @@ def of_change(before: State, change: Change, facts: Facts, back: list[str], shop
         if update.model_fields_set & {"processing_time", "machines", "quantity", "operations"}
         and any(each.state != "done" for each in facts.work.get(update.id, {}).values())
     ]
-    missed = []
+    missed, unheard = [], []
     if isinstance(change, Sync):
         old = {order.id: order for order in before.request.orders}
         retimed += [
@@ -51,6 +70,7 @@ def of_change(before: State, change: Change, facts: Facts, back: list[str], shop
             if _size(order, work := facts.work.get(order.id, {})) != _size(old[order.id], work)
         ]
         missed = [name for name in change.remove if _is_missed(before, facts, name)]
+        unheard = _unheard_of(before, facts, change.remove, shop)
     else:
         named += [name for name in change.remove if name in finished]
     idle = [name for name in reported if name in facts.departures and name not in finished]
@@ -65,7 +85,24 @@ def of_change(before: State, change: Change, facts: Facts, back: list[str], shop
         ],
         "These had begun, or were quoted, pinned or frozen, but the list lacks them, so they are "
         "removed": missed,
+        "These were due to run, and have left the list unreported. If they were made, report "
+        "them, since the next setup depends on it": unheard,
     }
+
+
+def _unheard_of(before: State, facts: Facts, removed: list[str], shop: Shop) -> list[str]:
+    """An ERP's list lacks both what is cancelled and what is finished."""
+    unlisted = {
+        name: facts.departures[name].unlisted for name in removed if name in facts.departures
+    }
+    unbegun = {name for name, had in unlisted.items() if had and not had.work}
+    due = (
+        row.order
+        for row in before.standing.schedule
+        if row.order in unbegun and shop.timeline.instant(row.start) < 0
+        if has_changeovers(shop.request, [row.machine])
+    )
+    return list(dict.fromkeys(due))
 
 
 def _size(order: Order, work: Mapping[str, Work]) -> list[object]:

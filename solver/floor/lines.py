@@ -25,6 +25,8 @@ class Run:
     work: int
     latest_start: int = 0
     latest_end: int = 0
+    #: It came too soon after the work before it for its changeover.
+    is_hasty: bool = False
 
 
 class Times(NamedTuple):

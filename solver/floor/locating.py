@@ -28,7 +28,7 @@ def located(
         found.append(report)
         if report.machine is not None or report.state == "not_started":
             continue
-        (name, step), source = report.key, report
+        name, step = report.key
         choices = list(step_of(past.shop, past.operation(report.key)).machines or ())
         choices = choices or list(past.shop.machine_ids)
         end = report.ended
@@ -46,14 +46,14 @@ def located(
             continue
         if len(choices) == 1:
             found[-1] = replace(report, machine=choices[0])
-        elif has_changeovers(past.shop.request, choices):
-            why = "is planned on no machine, and the next setup depends on where it ran"
-            if report.implied:
-                both = "Report it too, with its `machine`."
-                refuse(source.path, f"Means that {title(report.key)} is done. That {why}. {both}")
-            refuse(f"{report.path}.machine", f"Is required, since {title(report.key)} {why}.")
+        elif not has_changeovers(past.shop.request, choices):
+            doubt = "Without a `machine`, these take no time from other work"
+            past.doubts[doubt].append(title(report.key))
+        elif report.implied:
+            # Its own report may be on its way, and the later operation's is true without it.
+            doubt = "Report on which `machine` these were done, since the next setup depends on it"
+            past.doubts[doubt].append(title(report.key))
         else:
-            past.doubts["Without a `machine`, these take no time from other work"].append(
-                title(report.key)
-            )
+            why = "is planned on no machine, and the next setup depends on where it ran"
+            refuse(f"{report.path}.machine", f"Is required, since {title(report.key)} {why}.")
     return found

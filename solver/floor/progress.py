@@ -14,7 +14,7 @@ from solver.floor.clocks import Clocks, Stoppages, Worked
 from solver.floor.lines import Line, Run
 from solver.floor.locating import located
 from solver.floor.past import Past
-from solver.floor.reported import note, place_next, reserve
+from solver.floor.reported import doubt_changeovers, note, place_next, reserve
 from solver.floor.reports import Report, title
 from solver.floor.rewinding import Rewound, stretches_of
 from solver.floor.slots import expected
@@ -79,12 +79,23 @@ def reconstruct(
     past = Past(shop, lines, slots, known, as_planned)
     known_until = {name: timeline.instant(at) for name, at in facts.known_until.items()}
     reports = [*_implied(past, reports), *_decided(past, reports)]
-    _go_through(past, located(past, reports, state, known_until), known_until)
+    told_until = {
+        each.machine: known_until[each.machine]
+        for each in facts.stints
+        if each.machine and each.ended is not None
+        if timeline.instant(each.ended) == known_until.get(each.machine)
+    }
+    _go_through(past, located(past, reports, state, known_until), known_until, told_until)
     return past
 
 
-def _go_through(past: Past, reports: Sequence[Report], known_until: Mapping[str, int]) -> None:
-    """Bring `work` and `lines` up to the present."""
+def _go_through(
+    past: Past,
+    reports: Sequence[Report],
+    known_until: Mapping[str, int],
+    told_until: Mapping[str, int],
+) -> None:
+    """Bring `work` and `lines` up to the present. `told_until` is where reports gave that end."""
     by_id = {line.id: line for line in past.lines}
     for report in reports:
         if _takes_no_time(past, report, known_until):
@@ -96,6 +107,7 @@ def _go_through(past: Past, reports: Sequence[Report], known_until: Mapping[str,
             line.runs.append(_run(past, report, line))
     for line in past.lines:
         reserve(past, line)
+        doubt_changeovers(past, line, told_until.get(line.id))
     reported = {report.key for report in reports}
     stalled = {report.key for report in reports if report.undecided}
     for key, slot in sorted(past.slots.items(), key=lambda item: item[1].setup_start):
@@ -149,7 +161,10 @@ def _takes_no_time(past: Past, report: Report, known_until: Mapping[str, int]) -
     if report.machine is None or report.state == "not_started":
         return True
     known = past.before.get(report.key)
-    if report.ended is not None and report.ended < known_until.get(report.machine, -FOREVER):
+    end = report.ended
+    if end is None and report.state == "done" and report.started is not None and known is None:
+        end = report.started + past.left(report.key, report.machine)
+    if end is not None and end < known_until.get(report.machine, -FOREVER):
         return True
     if known and known.state == report.state == "paused" and known.machine == report.machine:
         left = past.timeline.duration(known.remaining)

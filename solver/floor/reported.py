@@ -10,6 +10,9 @@ from solver.floor.reports import Report, title
 from solver.model import FOREVER
 from solver.model.state import Work
 
+#: A floor may beat its standard times, but hardly by more than this.
+_QUICKEST_SHARE = 0.5
+
 
 def reserve(past: Past, line: Line) -> None:
     """Sort the line's runs as they really ran, and find how late each can have begun."""
@@ -41,6 +44,23 @@ def reserve(past: Past, line: Line) -> None:
             past.ends[report.key] = _span(past, run, line, -FOREVER)[1]
             if report.started is not None and report.ended is not None:
                 past.holdings.hold(operation.needs, report.started, report.ended)
+
+
+def doubt_changeovers(past: Past, line: Line, end: int | None) -> None:
+    """Note reports that leave no time for a changeover. The machine's last work had this `end`.
+
+    The floor may have skipped a wash, or be in it still, or the reports are out of sequence.
+    """
+    previous, end = None, None if line.guesses else end
+    for run in line.runs:
+        report, known = run.report, past.before.get(run.report.key)
+        is_set_up = known is not None and known.state == "running"
+        if end is not None and not (is_set_up or report.implied or report.setup_remaining):
+            setup = past.shop.setups.between(line.number, previous, run.operation).time
+            spare = (report.ended or 0) - end
+            if setup and spare < _QUICKEST_SHARE * (setup + _work_done(run)):
+                run.is_hasty = True
+        previous, end = run.operation, report.ended
 
 
 def _hold_to_the_present(past: Past, run: Run, line: Line) -> None:
@@ -108,6 +128,11 @@ def place_next(past: Past, line: Line) -> None:
         if setup and times.setup and report.state == "running":
             crew = line.named(times.crew)
             past.holdings.hold(times.crew, 0, FOREVER)
+    if run.is_hasty and not setup:
+        doubt = (
+            "The reports leave no time for the changeover before these, so check that it is done"
+        )
+        past.doubts[doubt].append(title(report.key))
     started = None if setup else past.timeline.moment(start)
     if known and was_running and report.started is None and not setup:
         started = started if known.started is None else known.started

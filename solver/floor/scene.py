@@ -17,6 +17,7 @@ from solver.floor.editing import (
     with_updates,
     without_withdrawn,
 )
+from solver.floor.lines import set_up_of
 from solver.floor.rewinding import Rewound
 from solver.floor.state import State
 from solver.floor.sync import Sync
@@ -76,6 +77,7 @@ def _first_stint(order: Order, step: Operation | Order, work: Work, request: Pla
         latest_end=now,
         work=time_on(step, work.machine),
         remaining=work.remaining,
+        set_up=set_up_of(order, step),
     )
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from solver.contract import Moment, Order
 from solver.contract.errors import refuse
+from solver.floor.lines import set_up_of
 from solver.floor.reports import Key, Report, title
 from solver.model import Facts, Timeline
 from solver.model.state import Stint, Work, step_id, time_on
@@ -118,6 +119,7 @@ class Logbook:
                 if known and is_paused
                 else time_on(step, report.machine),
                 remaining=timeline.units(report.remaining or 0),
+                set_up=set_up_of(self._orders[name], step),
             )
             is_taken_up = is_paused and report.started is not None
             if last and last.machine == report.machine and not is_taken_up:

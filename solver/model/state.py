@@ -80,6 +80,7 @@ class Stint(BaseModel):
     latest_end: Moment = Field(description="`ended`, or else the time of the report.")
     work: float = Field(description="Processing time left at its start; 0 if that is not known.")
     remaining: float = 0
+    set_up: SetUp = Field(default=SetUp(), description="What it leaves its machine set up for.")
 
     @property
     def key(self) -> tuple[str, str]:

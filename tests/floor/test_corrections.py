@@ -24,14 +24,15 @@ def line():
     )
 
 
-@pytest.fixture(scope="module")
-def sauces():
+@pytest.fixture(scope="module", params=["rules", "matrix"])
+def sauces(request):
     """Nut was reported on P1 until 2, and mild after it. Only `next` is left, for P1."""
     orders = [order(name, 2, family=name) for name in ("nut", "mild")]
     orders.append(order("next", 2, family="mild", machines={"P1": 2}))
-    job = planned(
-        orders, machines=[{"id": "P1"}, {"id": "P2"}], setups={"rules": [rule("nut", "mild", 3)]}
-    )
+    setups = {"rules": [rule("nut", "mild", 3)]}
+    if request.param == "matrix":
+        setups = {"matrix": [[0, 3, 3], [0, 0, 0], [0, 0, 0]]}
+    job = planned(orders, machines=[{"id": "P1"}, {"id": "P2"}], setups=setups)
     job = told(job, (9, said("nut", 0, 2, machine="P1"), said("mild", 5, 7, machine="P1")))
     assert job.starts == {"next": 9}
     return job
@@ -132,12 +133,25 @@ def test_operations_are_held_against_each_other_across_changes():
 
 
 @pytest.mark.parametrize(
-    "correction", [said("nut", 7, 9), said("mild", state="done", machine="P2")]
+    "corrections", [[said("nut", 7, 9)], [said("mild", 0, 2), said("nut", 2, 4)]]
 )
-def test_a_correction_of_what_ran_last_must_tell_the_setup(sauces, correction):
+def test_a_corrected_sequence_brings_the_wash_back(sauces, corrections):
+    job = told(sauces, (9, *corrections))
+    assert (job.starts, job.warns("ran other work last: P1")) == ({"next": 12}, True)
+    assert told(job, (10, *corrections)).starts == {"next": 13}
+
+
+def test_a_correction_does_not_let_unreported_work_skip_its_wash(sauces):
+    with pytest.raises(InvalidRequestError, match="changes what P1 ran last"):
+        sauces.replan(now=10).replan(progress=[said("nut", 7, 9)])
+
+
+def test_a_correction_that_takes_the_last_order_elsewhere_must_tell_the_setup(sauces):
+    correction = said("mild", state="done", machine="P2")
     with pytest.raises(InvalidRequestError, match="changes what P1 ran last"):
         told(sauces, (9, correction))
-    machines = [{"id": "P1", "initial_family": "nut"}, {"id": "P2", "initial_family": "mild"}]
+    by_order = sauces.input.request.setups.matrix is not None
+    machines = [{"id": "P1"} | ({"initial_setups": [3]} if by_order else {"initial_family": "nut"})]
     assert sauces.replan(progress=[correction], machines=machines).starts == {"next": 12}
 
 

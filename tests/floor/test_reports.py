@@ -79,6 +79,41 @@ def test_the_late_end_of_running_work_does_not_undo_what_ran_after_it(sauces):
     assert job.replan(progress=[said("mild1", ended=2)]).starts == {"mild2": 7}
 
 
+def test_old_work_that_gives_only_its_start_does_not_undo_a_newer_report(sauces):
+    job = sauces.replan(now=4, unreported="unchanged", progress=[said("nut", ended=4)])
+    assert job.replan(progress=[said("mild1", started=0, state="done")]).starts == {"mild2": 7}
+
+
+@pytest.mark.parametrize(
+    ("report", "warns"),
+    [
+        ({"started": 2, "ended": 4}, True),
+        ({"state": "running", "started": 3}, True),
+        ({"state": "running", "setup_remaining": 1}, False),
+    ],
+)
+@pytest.mark.parametrize("at_once", [False, True])
+def test_reports_that_leave_no_time_for_a_wash_are_taken_with_a_warning(
+    sauces, report, warns, at_once
+):
+    nut, now = [said("nut", ended=2)], report.get("ended", 3)
+    job = sauces if at_once else sauces.replan(now=2, progress=nut)
+    job = job.replan(now=now, progress=[*nut, said("mild1", **report)], unreported="unchanged")
+    assert (
+        job.warns("no time for the changeover before these, so check that it is done: mild1")
+        == warns
+    )
+
+
+def test_an_order_that_leaves_the_list_unreported_may_have_been_made(sauces):
+    listed = [each.model_dump(exclude_unset=True) for each in sauces.input.orders[1:]]
+    assert not sauces.replan(orders=listed, unreported="unchanged").warns("left the list")
+    job = sauces.replan(orders=listed, now=2, unreported="unchanged")
+    assert job.warns("the next setup depends on it: nut")
+    job = job.replan(progress=[said("nut", state="done")], unreported="unchanged")
+    assert min(job.starts.values()) == 5
+
+
 def test_a_guess_that_is_taken_back_restores_the_setup(sauces):
     job = sauces.replan(now=7).replan(progress=[said("mild1", state="not_started")])
     assert sorted(job.starts.values()) == [10, 12]
@@ -122,6 +157,18 @@ def test_unchanged_work_neither_starts_nor_finishes(pair):
     assert job.replan(now=11, unreported="unchanged").ends == {"A": 13.5, "B": 17.5}
     overdue = job.replan(now=20, unreported="unchanged")
     assert (overdue.rows["A"].running, overdue.warns("should be done by now")) == (True, True)
+
+
+def test_unchanged_work_that_gave_way_is_not_assumed_to_go_on(pair):
+    job = pair.replan(now=1, unreported="unchanged", progress=[said("A", started=0)])
+    job = job.replan(now=6, unreported="unchanged", progress=[said("B", started=2, ended=6)])
+    assert (job.rows["A"].paused, job.warns("count as paused: A")) == (True, True)
+
+
+def test_work_on_a_machine_that_is_held_to_be_down_is_taken_with_a_warning(pair):
+    down, news = pair.replan(now=1, downtime=spans((1, 72))), [said("A", ended=6)]
+    assert down.replan(now=6, progress=news).warns("held to be down")
+    assert not down.replan(now=6, progress=news, downtime=spans((1, 3))).warns("held to be down")
 
 
 def test_a_breakdown_that_is_entered_late_takes_its_time_from_the_work():
@@ -254,8 +301,11 @@ def test_the_earlier_operations_of_a_rejected_order_leave_their_setups():
         return job.replan(now=3, progress=[said("R", operation="fill", state="done")])
 
     assert replanned({"P1": 1}).starts == {"A": 5}
-    with pytest.raises(InvalidRequestError, match=r"R \(operation mix\) is done"):
-        replanned({"P1": 1, "P2": 1})
+    job = replanned({"P1": 1, "P2": 1})
+    assert job.warns("the next setup depends on it: R (operation mix)")
+    assert job.replan(progress=[said("R", operation="mix", machine="P1", ended=2)]).starts == {
+        "A": 5
+    }
 
 
 def test_good_pieces_say_what_is_left(pair):
