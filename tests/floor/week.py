@@ -35,7 +35,7 @@ class Week:
         self.promised, self.released, self.pins, self.frozen, self.dates = set(), set(), {}, {}, {}
         #: When the last plan that had each operation expected it to end.
         self.planned_ends = {}
-        #: Frozen orders that may have slipped unseen, while they were left out.
+        #: Frozen orders that may have slipped unseen, while they were left out or broke a rule.
         self.slipped = set()
         self._take(solver.solve(request))
 
@@ -402,6 +402,8 @@ class Week:
             )
             if name in self.dates and name not in broken:
                 assert read(row["end"]) <= self.dates[name] + TICK, row
+            if name in broken and row["frozen"] and change.get("frozen_may_slip"):
+                self.slipped.add(name)
             if row["running"] or name in broken:
                 continue
             if step in self.pins.get(name, ()) and not row["paused"]:
