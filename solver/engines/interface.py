@@ -67,6 +67,9 @@ class Engine(Protocol):
     def solve(self, shop: Shop, search: Search) -> Outcome:
         """Return the best plan found."""
 
+    def ends_at_once(self, shop: Shop) -> bool:
+        """Return whether a search of `shop` can be expected to end by itself within moments."""
+
     def insert(self, shop: Shop, order: int, search: Search) -> Outcome:
         """Return the cheapest way found to fit the owed `order` into `search.standing`.
 

@@ -55,6 +55,7 @@ class Standing(BaseModel):
     schedule: list[Booking] = Field(description="By machine, and in time order on each.")
     profit: float = Field(description="Less what work that is over by now has earned and cost.")
     upper_bound: float | None = Field(default=None, description="Of that plan's own search.")
+    is_sound: bool = Field(default=False, description="Known to break no rule at these times.")
 
     @staticmethod
     def of(plan: PlanResult) -> "Standing":
@@ -66,6 +67,7 @@ class Standing(BaseModel):
             upper_bound=profit
             if plan.proven_optimal or (plan.stop_reason == "optimal" and not plan.feasible)
             else plan.upper_bound,
+            is_sound=plan.feasible,
         )
 
     def left(self, request: PlanRequest, facts: Facts, finished: Collection[str]) -> "Standing":

@@ -78,15 +78,16 @@ class Inquiry:
         self.shop = _negotiable(state, order)
         self.order = self.shop.order(order)
         self.standing = read_solution(self.shop, state.standing.schedule)
-        # Only a plan that breaks no rule has a bound.
         self._start = self.standing
-        if state.standing.upper_bound is None:
+        if not state.standing.is_sound:
             self._start = fitting(self.shop, self.standing.sequences(), keep=self.standing)
         finishing = _FINISHING_PER_READING * (time.monotonic() - began)
         self._deadline = began + self._seconds - finishing
         #: Whether the plan is so large that each further search takes much of the time limit.
         self.is_hurried = finishing > _HURRIED_SHARE * self._seconds
         self._engine = engine_for(self.shop)
+        #: Whether searches end by themselves, and so leave most of their share of the time unused.
+        self.is_small = self._engine.ends_at_once(self.shop)
         self.warnings = list(self.shop.warnings)
 
     def best(self, shop: Shop, share: float, start: Solution | None = None) -> Trial:

@@ -20,10 +20,9 @@ from solver.questions.sentences import (
     unavailable_sentence,
 )
 
-#: The share of the time that is left for each of the harmless date's two searches. On a few orders
-#: they end with a proof, so a larger share costs nothing and outlasts a busy machine.
+#: The share of the time that is left for each of the harmless date's two searches. Where they end
+#: by themselves, a larger share costs nothing and outlasts a busy machine.
 _HARMLESS_SHARE, _PROOF_SHARE = 0.15, 0.5
-_PROVABLE_ORDERS = 12
 
 
 class Quote(State):
@@ -88,7 +87,7 @@ def _earliest_harmless(job: Quote, inquiry: Inquiry) -> QuoteOption | Unavailabl
     ]
     undated = inquiry.order._replace(due=FOREVER, deadline=FOREVER, rank=Rank.PROMISED)
     shop = shop.amended([*protected, undated])
-    share = _PROOF_SHARE if len(shop.orders) <= _PROVABLE_ORDERS else _HARMLESS_SHARE
+    share = _PROOF_SHARE if inquiry.is_small else _HARMLESS_SHARE
     first = inquiry.earliest(shop, share)
     if not first.route:
         message = harmful_sentence(undated.source.id, first.proven)

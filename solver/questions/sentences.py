@@ -52,7 +52,12 @@ def explanation_sentence(answer: ExplanationResult) -> str:
         profit = f"give a better plan, which earns {amount} more"
     elif answer.profit_change < 0:
         profit = f"lower the profit by {amount}"
-    effects = [*_each("displace {}", answer.displaces), *_each("delay {}", answer.delays), profit]
+    effects = [
+        *_each("displace {}", answer.displaces),
+        *_each("delay {}", answer.delays),
+        *_each("let {} in", answer.adds),
+        profit,
+    ]
     price = _price(answer.break_even_revenue, answer.proven)
     if answer.unrelated_gain:
         price = f"a replan without it would gain {about}{_money(answer.unrelated_gain)}, so {price}"
@@ -70,10 +75,9 @@ def misfit_sentence(answer: ExplanationResult, obstacle: str | None) -> str:
 
 def option_sentence(order: str, option: QuoteOption) -> str:
     """Say when, with what consequences and from what price an order can be done."""
-    effects = [*_each("displaces {}", option.displaces), *_each("delays {}", option.delays)]
-    harm = f", which {_clauses(effects)}" if effects else " without harming any accepted order"
+    harmless = "" if option.displaces or option.delays else " without harming any accepted order"
     price = _price(option.break_even_revenue, option.proven)
-    return f"{order} can be finished {_at(option.end)}{harm}; {price}."
+    return f"{order} can be finished {_at(option.end)}{harmless}{_which(option)}; {price}."
 
 
 def unavailable_sentence(
@@ -102,8 +106,17 @@ def quote_sentence(
     price = _price(harmless.break_even_revenue, harmless.proven)
     return (
         f"{first.removesuffix('.')}; without harming any accepted order, {order} can be finished "
-        f"{_at(harmless.end)}, and then {price}."
+        f"{_at(harmless.end)}{_which(harmless)}, and then {price}."
     )
+
+
+def _which(option: QuoteOption) -> str:
+    effects = [
+        *_each("displaces {}", option.displaces),
+        *_each("delays {}", option.delays),
+        *_each("lets {} in", option.adds),
+    ]
+    return f", which {_clauses(effects)}" if effects else ""
 
 
 def _no_room(order: str, proven: bool, obstacle: str | None, by: str = "") -> str:

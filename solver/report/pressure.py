@@ -91,10 +91,14 @@ class Pressure:
         counts = {"displaced": len(own) - late, "late": late}
         orders = " and ".join(f"{count} {what}" for what, count in counts.items() if count)
         kind, name = self._names[holder]
-        message = (
-            f"The {kind} {name} limits the profit most: it is in the way of {orders} "
-            f"order{'s' * (len(own) > 1)}, with up to {at_stake:,.2f} at stake."
-        )
+        finding = f"it is in the way of {orders} order{'s' * (len(own) > 1)}"
+        message = f"The {kind} {name} is the tightest spot: {finding}."
+        # Without prices, weights only rank lateness, and their sum is no money.
+        if any(each.source.revenue or each.source.rejection_cost for each in self._shop.orders):
+            message = (
+                f"The {kind} {name} limits the profit most: {finding}, "
+                f"with up to {at_stake:,.2f} at stake."
+            )
         fields = {"kind": kind, "id": name, "at_stake": at_stake, "message": message}
         return Bottleneck.model_validate(fields)
 

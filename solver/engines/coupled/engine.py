@@ -13,12 +13,13 @@ from solver.engines.coupled.inserting import fit_in, keep_promises, unrelated_ga
 from solver.engines.coupled.method import anneal_until_stopped
 from solver.engines.coupled.outcomes import Outcomes
 from solver.engines.coupled.rounds import Rounds
+from solver.engines.coupled.scales import TINY
 from solver.engines.coupled.starts import adopted, dispatched
 from solver.engines.coupled.team import Team
 from solver.engines.interface import Outcome, Search
 from solver.model import Shop, build_shop
 
-__all__ = ["earliest", "insert", "solve", "warm_up"]
+__all__ = ["earliest", "ends_at_once", "insert", "solve", "warm_up"]
 
 #: The first temperature, as a share of that for a search from nothing.
 _HEAT_TO_RESUME, _HEAT_TO_REPLAN = 0.3, 0.2
@@ -53,6 +54,11 @@ def solve(shop: Shop, search: Search) -> Outcome:
         outcomes.report()
         team.relax()
         return outcomes.final(anneal_until_stopped(team, heat, outcomes.report))
+
+
+def ends_at_once(shop: Shop) -> bool:
+    """Return whether a search can be expected to end within moments."""
+    return len(shop.operations) <= TINY
 
 
 def insert(shop: Shop, order: int, search: Search) -> Outcome:

@@ -10,7 +10,7 @@ from solver.engines.interface import Outcome, Search
 from solver.engines.lanes.compile import warm_up
 from solver.engines.lanes.encode import Encoding, encode, references_of
 from solver.engines.lanes.kernels.problem import Problem, best_values, with_standing
-from solver.engines.lanes.repair.method import fit_in
+from solver.engines.lanes.repair.method import FEW_ORDERS, fit_in
 from solver.engines.lanes.repair.pricing import Pricing
 from solver.engines.lanes.run import Incumbent, Run
 from solver.engines.lanes.search import search as run_search
@@ -18,7 +18,7 @@ from solver.model import Sequences, Shop, Solution
 from solver.model.solution import profit_of
 from solver.timing import fitting, lay_out
 
-__all__ = ["earliest", "insert", "solve", "warm_up"]
+__all__ = ["earliest", "ends_at_once", "insert", "solve", "warm_up"]
 
 #: The search adds and subtracts money step by step, so its sums drift by about this share.
 _DRIFT = 1e-9
@@ -29,6 +29,11 @@ def solve(shop: Shop, search: Search) -> Outcome:
     encoding = encode(shop)
     best = _search(encoding, encoding.problem, search, _waiting(shop, search.start))
     return outcome_of(encoding, best)
+
+
+def ends_at_once(shop: Shop) -> bool:
+    """Return whether a search can be expected to end with a proof within moments."""
+    return len(shop.orders) <= FEW_ORDERS
 
 
 def insert(shop: Shop, order: int, search: Search) -> Outcome:

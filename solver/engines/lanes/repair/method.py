@@ -15,7 +15,7 @@ from solver.engines.lanes.search import quick_bound
 from solver.model import Sequences
 
 #: Up to so many orders the search proves its plan at once, and needs no better start.
-_FEW_ORDERS = 12
+FEW_ORDERS = 12
 #: The shares of the time that is left for the descent, and then for each search.
 _DESCENT_SHARE, _SEARCH_SHARE = 0.85, 0.6
 #: Beyond a few orders, the standing plan's own ties are broken well enough.
@@ -30,7 +30,7 @@ def fit_in(
 ) -> tuple[Incumbent, float]:
     """Return the cheapest way to take the order, and the unrelated gain that it has."""
     problem, orders = pricing.problem, len(pricing.best.machine_of)
-    if orders > _FEW_ORDERS:
+    if orders > FEW_ORDERS:
         search = replace(search, tie_effort=_TIE_EFFORT)
 
     def within(share: float) -> Search:
@@ -39,7 +39,7 @@ def fit_in(
         return replace(search, deadline=deadline, time_limit=share * search.time_limit)
 
     def descend(share: float) -> None:
-        if orders > _FEW_ORDERS:
+        if orders > FEW_ORDERS:
             pricing.descend(within(share).deadline, search.should_stop or bool)
 
     if orders > WHOLE:
