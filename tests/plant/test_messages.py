@@ -172,6 +172,16 @@ def test_the_bottleneck_is_the_machine_for_which_the_most_money_waits():
     assert solved_as(plant(orders[0]), {"M1": ["A"]}).bottleneck is None
 
 
+def test_without_prices_the_bottleneck_speaks_of_no_money():
+    terms = {"due": 2, "tardiness_weight": 3, "revenue": 0}
+    orders = [routed("C", "M2", **terms), routed("D", "M2", **terms)]
+    plan = solved_as(plant(*orders), {"M2": ["C", "D"]})
+
+    assert plan.bottleneck.message == (
+        "The machine M2 is the tightest spot: it is in the way of 1 late order."
+    )
+
+
 def test_a_broken_promise_names_the_rival_and_the_tool():
     orders = [order(name, 4, deadline=4, needs=["tool"], required=True) for name in "AB"]
     plan = solved_as(plant(*orders, resources=TOOL), {"M1": ["A"]})

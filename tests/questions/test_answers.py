@@ -3,8 +3,9 @@
 import pytest
 
 from solver.contract import InvalidRequestError
+from solver.floor import State
 from solver.questions.evaluate import evaluate
-from tests.builders import order
+from tests.builders import order, rule
 from tests.questions.asking import Job, planned
 
 
@@ -120,3 +121,29 @@ def test_an_explanation_says_what_a_replan_would_gain_anyway():
     answer = Job(given, evaluate(given, {"default": ["loss"]})).explain("X")
     assert (answer.profit_change, answer.unrelated_gain, answer.break_even_revenue) == (8, 3, 0)
     assert "replan" in answer.message
+
+
+def test_an_answer_names_the_orders_that_come_in():
+    sizes = [("A", 4, 10), ("X", 2, 3), ("Y", 2, 4)]
+    job = planned([order(*each, deadline=4) for each in sizes])
+    assert job.explain("X").message.startswith("Accepting X would displace A, let Y in, and lower")
+    asked = job.quote(order("N", 2, 9, deadline=4)).options[0]
+    assert ", which displaces A and lets Y in; it breaks even at a revenue of 6." in asked.message
+
+
+def test_a_family_that_no_rule_knows_is_named_in_every_answer():
+    orders = [order("A", 2, family="peanut", deadline=2), order("B", 2, family="plain")]
+    job = planned(orders, setups={"rules": [rule("peanut", "plain", 3)]})
+    late = order("N", 2, 1, family="Plain", deadline=2)
+    later = job.replan(add=[late])
+    for answer in (job.quote(late), later.plan, later.explain("N")):
+        assert any("'Plain' (the nearest known is 'plain')" in each for each in answer.warnings)
+
+
+def test_the_state_says_whether_its_plan_is_sound(crowded):
+    def is_sound(*sequence):
+        plan = evaluate(crowded.input, {"default": list(sequence)})
+        return State.after(crowded.input, plan).standing.is_sound
+
+    assert is_sound("A", "B")
+    assert not is_sound("A", "X")

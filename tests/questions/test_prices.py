@@ -9,8 +9,10 @@ import solver
 from solver.contract import PlanRequest, parse_data
 from solver.engines.lanes.encode import encode
 from solver.engines.lanes.kernels.schedule import new_schedule, sequences_of
+from solver.engines.lanes.repair.crossover import gain_of
+from solver.engines.lanes.repair.descent import Descent
 from solver.engines.lanes.repair.direct import insert_directly
-from solver.engines.lanes.repair.pricing import Pricing, gain_of
+from solver.engines.lanes.repair.pricing import Pricing
 from solver.instances.cesaret import cesaret
 from solver.instances.factory import factory_month
 from solver.instances.families import families
@@ -30,7 +32,8 @@ def descended(given, sequences, wanted):
         for lane in fitting(shop, shop.numbered(sequences)).sequences()
     ]
     pricing = Pricing(encode(shop).problem, start, shop.order_numbers[wanted])
-    pricing.descend(math.inf, bool)
+    if pricing.has_way:
+        Descent(pricing, 0, 0).run(math.inf, bool)
     ids = ([given.orders[number].id for number in lane] for lane in sequences_of(pricing.best))
     return solver.evaluate(given, dict(zip(shop.machine_ids, ids, strict=True)))
 

@@ -234,3 +234,11 @@ def test_a_named_plans_change_is_searched_however_long_reading_it_took():
     later = replan(job)
 
     assert (later.feasible, later.proven_optimal) == (True, True)
+
+
+@pytest.mark.parametrize("move_cost", [0, 5])
+def test_a_replan_that_mends_a_broken_plan_has_a_bound(line, move_cost):
+    broken = line.replan(machines=[{"id": "default", "downtime": [{"start": 0, "end": 11}]}])
+    mended = broken.replan(machines=[{"id": "default", "downtime": []}], move_cost=move_cost).plan
+    assert (broken.plan.feasible, mended.feasible) == (False, True)
+    assert mended.upper_bound == mended.objective.profit == line.plan.objective.profit

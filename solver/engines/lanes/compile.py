@@ -22,6 +22,7 @@ from solver.engines.lanes.kernels.problem import (
     blank_tasks,
     with_standing,
 )
+from solver.engines.lanes.repair.descent import Descent
 from solver.engines.lanes.repair.pricing import Pricing
 from solver.engines.lanes.run import Run
 from solver.engines.lanes.search import search
@@ -61,7 +62,7 @@ def _sparrow(problem: Problem) -> None:
 
 
 def _repair(problem: Problem) -> None:
-    Pricing(problem, [[0]], 1).descend(math.inf, bool)
+    Descent(Pricing(problem, [[0, 2, 3]], 1), 0, 0).run(math.inf, bool)
 
 
 def _batches(problem: Problem) -> None:

@@ -52,7 +52,8 @@ def _insert(encoding: Encoding, order: int, search: Search, priced: bool) -> Out
     if search.start is not search.standing and (start := _waiting(shop, search.start)):
         pricing.offer(start)
         pricing.settle()
-    best, unrelated_gain = fit_in(pricing, search, partial(_search, encoding), priced)
+    solver, options = partial(_search, encoding), shop.request.options
+    best, unrelated_gain = fit_in(pricing, search, solver, options, priced)
     return replace(outcome_of(encoding, best, search.start), unrelated_gain=unrelated_gain)
 
 

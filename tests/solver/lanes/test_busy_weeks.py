@@ -9,7 +9,9 @@ from solver.engines.lanes.local.anneal import anneal
 from solver.engines.lanes.local.calibration import calibrate
 from solver.engines.lanes.local.state import new_plans, new_scratch
 from solver.questions.solve import solve
+from tests.builders import order, request
 from tests.busy_weeks import busy_week
+from tests.oracle import best_plan
 from tests.solver.lanes.problems import problem_of
 
 
@@ -45,3 +47,24 @@ def test_the_checker_passes_what_the_search_finds(orders, machines, seeds, optio
 
         assert len(plan.schedule) > orders / 4, seed
         assert not plan.feasible or plan.upper_bound >= plan.objective.profit, seed
+
+
+def test_an_order_that_is_pushed_over_a_break_makes_no_later_one_miss_its_deadline():
+    sizes = [(2, 26, "02T12"), (5, 19, "02T20"), (3, 9, "02T19"), (5, 6, "02T05"), (3, 8, "01T15")]
+    orders = [
+        order(f"o{number}", hours, revenue, deadline=f"2027-03-{day}:00")
+        for number, (hours, revenue, day) in enumerate(sizes)
+    ]
+    orders[1]["pausable"] = False
+    orders.insert(4, order("undated", 2, 13))
+    shifts = [{"days": ["mon", "tue", "wed", "thu", "fri"], "from": "06:00", "to": "14:00"}]
+    given = request(
+        *orders,
+        time={"unit": "hour", "zone": "Europe/Berlin", "now": "2027-03-01T06:00"},
+        machines=[{"id": "line", "weekly_shifts": shifts}],
+    )
+
+    plan = solve(given)
+
+    assert (plan.proven_optimal, plan.warnings) == (True, [])
+    assert plan.objective.profit == best_plan(given).profit

@@ -22,7 +22,12 @@ _MOST_WORK = 5_000_000
 
 #: The order goes before `position`, and the positions `first:stop` drop out.
 _MOVE = record_type(
-    change=np.float64, machine=np.int64, position=np.int64, first=np.int64, stop=np.int64
+    change=np.float64,
+    machine=np.int64,
+    position=np.int64,
+    first=np.int64,
+    stop=np.int64,
+    penalties=np.float64,  # Of the machine in hand: the most that earlier starts can gain there.
 )
 
 
@@ -32,8 +37,10 @@ def insert_directly(problem: Problem, plan: Schedule, order: int) -> Schedule | 
     best["change"] = -np.inf
     for machine in np.flatnonzero(problem.tasks["duration"][:, order]):
         plan.lanes["work"][machine] = 0
+        slots = plan.slots[machine, 1 : plan.lanes["length"][machine] + 1]
+        best["penalties"] = (problem.tasks["value"][machine, slots["order"]] - slots["gain"]).sum()
         _scan(problem, plan, int(machine), order, best)
-    change, machine, position, first, stop = best[0].item()
+    change, machine, position, first, stop, _ = best[0].item()
     if change == -np.inf:
         return None
     sequences = [sequence_of(plan, each) for each in range(len(plan.lanes))]
@@ -79,6 +86,8 @@ def _close(
         setup, cost = changeover(problem, last, task)
         end = finish_time(problem, machine, task, free_at, setup)
         change += slot.setup_cost - cost
+        if change + best[0].penalties <= best[0].change:
+            return
         if end > slot.end or lane.work < _MOST_WORK:
             limit = change - best[0].change
             change -= walk_delay(problem, plan, machine, following, end, limit)

@@ -1,84 +1,55 @@
-"""Runs the dynamic programme on the part of a large plan that lies around one instant."""
+"""Cuts the part that lies around one instant out of a plan, as a problem of its own."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.engines.compiled.arrays import NEVER, Integers
 from solver.engines.lanes.kernels.problem import Problem, stretches_of
 from solver.engines.lanes.kernels.schedule import OUTSIDE, Schedule, new_schedule, sequence_of
-from solver.engines.lanes.local.calibration import calibrate
 from solver.engines.lanes.local.parts import Chunk
 from solver.engines.lanes.local.subproblem import subproblem_of
-from solver.engines.lanes.repair.programme import Breadth, best_neighbour
-from solver.engines.lanes.repair.reference import NONE, reference_along
+from solver.model import Sequences
 
-#: The most orders in a window.
-WHOLE = 300
+#: The most orders and machines in a window.
+WHOLE, MOST_MACHINES = 300, 8
 
-_MOST_MACHINES = 8
-#: How far a label is expected to lag, in lengths of a typical order with its setup.
-_DRIFT = 2
-#: What a departure from the plan costs, as a share of an order's mean value.
-_MOVE_PRICE = 1e-9
+
+class Place(NamedTuple):
+    """Where a window lies. It has about `size` accepted orders, or else the whole plan."""
+
+    machines: list[int]
+    instant: int
+    size: int
 
 
 class Window:
-    """The orders around the place where `order` stands in `plan`, on the machines it could use."""
+    """The orders of `plan` at `place`, and rejected ones that could run there, such as `order`."""
 
-    def __init__(self, problem: Problem, plan: Schedule, order: int) -> None:
-        self._order = order
-        home = int(plan.machine_of[order])
-        others = np.argsort(problem.tasks["duration"][:, order] == 0, kind="stable").tolist()
-        self._machines = [home, *(each for each in others if each != home)][:_MOST_MACHINES]
-        position = 1 + sequence_of(plan, home).tolist().index(order)
-        self._instant = _instants(problem, plan, home)[position]
-        state = calibrate(problem, plan, 0.0)
-        durations = problem.tasks["duration"][:, :-1]
-        typical = durations[durations > 0].mean() + state["mean_setup"][0]
-        self._drift = int(max(_DRIFT * typical, 1.2 * durations[:, order].max()))
-        self._time_price = float(state["time_price"][0])
-        # Where no order has a value, what counts is lateness, in ticks.
-        self.move_price = _MOVE_PRICE * float(np.abs(problem.tasks["value"]).mean()) or 1e-3
-
-    def best_neighbour(
-        self, problem: Problem, plan: Schedule, size: int, breadth: Breadth, price_factor: float
-    ) -> Schedule | None:
-        """Return the best plan found that differs from `plan` only among about `size` orders."""
-        lanes = [sequence_of(plan, machine) for machine in range(len(plan.lanes))]
-        if len(plan.machine_of) <= size:
-            spans = {machine: (0, len(lane)) for machine, lane in enumerate(lanes)}
-            part, inside, orders = problem, plan, np.arange(len(plan.machine_of))
+    def __init__(self, problem: Problem, plan: Schedule, place: Place, order: int) -> None:
+        self._whole, self._order = problem, order
+        self._lanes = [sequence_of(plan, machine) for machine in range(len(plan.lanes))]
+        if len(plan.machine_of) <= place.size:
+            self._spans = {machine: (0, len(lane)) for machine, lane in enumerate(self._lanes)}
+            self.problem, self.plan, self._orders = problem, plan, np.arange(len(plan.machine_of))
         else:
-            spans = {
-                machine: self._span(problem, plan, machine, size) for machine in self._machines
-            }
-            part, inside, orders = self._subproblem(problem, plan, lanes, spans, size)
-        wanted = orders.tolist().index(self._order)
-        is_missing = inside.machine_of[wanted] == OUTSIDE and part.tasks["required"][0, wanted]
-        sequences = [sequence_of(inside, lane).tolist() for lane in range(len(spans))]
-        reference = reference_along(part, sequences, price_factor * self._time_price, self._drift)
-        wanted = wanted if is_missing else NONE
-        if (found := best_neighbour(part, reference, breadth, wanted, self.move_price)) is None:
-            return None
-        for (machine, (first, stop)), sequence in zip(spans.items(), found, strict=True):
+            self._spans = {each: _span(problem, plan, each, place) for each in place.machines}
+            self.problem, self.plan, self._orders = self._subproblem(plan, place.size)
+        #: What `order` is called in the window.
+        self.order = self._orders.tolist().index(order)
+
+    def replaced_by(self, sequences: Sequences) -> Schedule:
+        """Return the whole plan with `sequences` in the window."""
+        lanes = list(self._lanes)
+        for (machine, (first, stop)), sequence in zip(self._spans.items(), sequences, strict=True):
             lane = lanes[machine]
-            lanes[machine] = np.concatenate([lane[:first], orders[sequence], lane[stop:]])
-        return new_schedule(problem, lanes)
+            lanes[machine] = np.concatenate([lane[:first], self._orders[sequence], lane[stop:]])
+        return new_schedule(self._whole, lanes)
 
-    def _span(self, problem: Problem, plan: Schedule, machine: int, size: int) -> tuple[int, int]:
-        middle = int(np.searchsorted(_instants(problem, plan, machine)[1:], self._instant))
-        reach = size // (2 * len(self._machines)) + 1
-        return max(middle - reach, 0), min(middle + reach, int(plan.lanes["length"][machine]))
-
-    def _subproblem(
-        self,
-        problem: Problem,
-        plan: Schedule,
-        lanes: list[Integers],
-        spans: dict[int, tuple[int, int]],
-        size: int,
-    ) -> tuple[Problem, Schedule, Integers]:
+    def _subproblem(self, plan: Schedule, size: int) -> tuple[Problem, Schedule, Integers]:
+        problem, lanes = self._whole, self._lanes
         chunks, rates = [], np.zeros(len(plan.machine_of))
-        for machine, (first, stop) in spans.items():
+        for machine, (first, stop) in self._spans.items():
             before, last = plan.slots[machine, first], plan.slots[machine, stop]
             ends_by = NEVER
             if stop < len(lanes[machine]):
@@ -94,11 +65,13 @@ class Window:
         rates[problem.tasks["family_in"][0, :-1] == problem.tasks["family_in"][0, self._order]] *= 2
         rates[self._order] = np.inf
         rates[plan.machine_of != OUTSIDE] = 0
-        outsiders = np.argsort(-rates, kind="stable")[: min(np.count_nonzero(rates > 0), size // 2)]
+        near = np.flatnonzero(rates > 0)
+        outsiders = near[np.argsort(-rates[near], kind="stable")[: size // 2]]
         if not any(self._order in each for each in (outsiders, *(c.orders for c in chunks))):
-            # The order has moved out of the window. It is only named here, and may run nowhere.
+            # The order runs outside the window. It is only named here, and may run nowhere.
             part, inside, orders = subproblem_of(problem, chunks, np.append(outsiders, self._order))
-            part.tasks["duration"][:, -2], part.tasks["required"][:, -2] = 0, False
+            for field in ("duration", "promise", "required"):
+                part.tasks[field][:, -2] = 0
         else:
             part, inside, orders = subproblem_of(problem, chunks, outsiders)
         for lane, chunk in zip(part.tasks, chunks, strict=True):
@@ -106,8 +79,23 @@ class Window:
         return part, inside, orders
 
 
-def _instants(problem: Problem, plan: Schedule, machine: int) -> Integers:
+def place_of(problem: Problem, plan: Schedule, order: int, size: int) -> Place:
+    """Return a window around where `order` stands, on the machines that it could use."""
+    home = int(plan.machine_of[order])
+    others = np.argsort(problem.tasks["duration"][:, order] == 0, kind="stable").tolist()
+    machines = [home, *(each for each in others if each != home)][:MOST_MACHINES]
+    position = 1 + int((sequence_of(plan, home) == order).argmax())
+    return Place(machines, int(instants_of(problem, plan, home)[position]), size)
+
+
+def instants_of(problem: Problem, plan: Schedule, machine: int) -> Integers:
     """Return when the machine is first free, and when each of its orders ends."""
     ends = plan.slots["end"][machine, : plan.lanes["length"][machine] + 1]
     stretches = stretches_of(problem, machine)
     return ends + stretches["offset"][np.searchsorted(stretches["end"], ends)]
+
+
+def _span(problem: Problem, plan: Schedule, machine: int, place: Place) -> tuple[int, int]:
+    middle = int(np.searchsorted(instants_of(problem, plan, machine)[1:], place.instant))
+    reach = place.size // (2 * len(place.machines)) + 1
+    return max(middle - reach, 0), min(middle + reach, int(plan.lanes["length"][machine]))
