@@ -9,7 +9,7 @@ import solver
 from solver.contract import PlanRequest, parse_data
 from solver.engines.lanes.encode import encode
 from solver.engines.lanes.kernels.schedule import new_schedule, sequences_of
-from solver.engines.lanes.repair.crossover import gain_of
+from solver.engines.lanes.repair.crossover import crossed, gain_of
 from solver.engines.lanes.repair.descent import Descent
 from solver.engines.lanes.repair.direct import insert_directly
 from solver.engines.lanes.repair.pricing import Pricing
@@ -143,3 +143,62 @@ def test_an_estimate_lies_in_its_range_and_taking_it_gives_that_plan(data):
         assert set(taken.changes.dropped) == set(answer.displaces)
         assert set(taken.changes.made_late) == set(answer.delays)
         assert [row.end for row in taken.schedule if row.order == subject] == [answer.end]
+
+
+def hidden_gain():
+    """X fits for nothing once B has moved over. So would the rejected R, which is its price."""
+    given = request(
+        order("X", 2, 1, deadline=2, machines={"M1": 2}, required=True),
+        order("B", 2, 9, deadline=2),
+        order("R", 2, 4, deadline=2, machines={"M1": 2}),
+        machines=[{"id": "M1"}, {"id": "M2"}],
+    )
+    return Pricing(encode(build_shop(given)).problem, [[1], []], 0)
+
+
+def test_a_gain_that_is_found_later_raises_the_price_of_the_way_that_held_it():
+    pricing = hidden_gain()
+    prices = []
+    for found in ([[0], []], [[0], [1]], [[2], [1]]):
+        pricing.offer(found)
+        pricing.settle()
+        prices.append(9 + 1 - pricing.cheapest.own_gain)
+    assert prices == [9, 0, 4]
+    assert (sequences_of(pricing.cheapest.plan), pricing.cheapest.unrelated_gain) == ([[0], [1]], 4)
+
+
+def test_a_way_is_not_priced_before_the_plan_without_the_order_has_had_the_same_step():
+    prices = set()
+    for steps in range(6):
+        pricing = hidden_gain()
+        Descent(pricing, 0, 0).run(math.inf, iter([False] * steps + [True]).__next__)
+        prices.add(9 + 1 - pricing.cheapest.own_gain)
+    assert prices == {9, 4}
+
+
+def test_crossover_takes_only_the_better_parts():
+    revenues = [5, 1, 5, 9, 5, 2, 8]
+    slots = [0, 1, 2, 3, 4, 3, 1]
+    orders = [
+        order(str(number), 1, revenue, release=slot, deadline=slot + 1)
+        for number, (revenue, slot) in enumerate(zip(revenues, slots, strict=True))
+    ]
+    problem = encode(build_shop(request(*orders))).problem
+    plan, donor = (new_schedule(problem, [each]) for each in ([0, 1, 2, 3, 4], [0, 6, 2, 5, 4]))
+    assert sequences_of(crossed(problem, plan, donor, 0)) == [[0, 6, 2, 3, 4]]
+
+
+@pytest.mark.parametrize(("orders", "seeds"), [(20, range(12)), (120, range(3)), (400, (2, 3))])
+def test_on_busy_weeks_a_price_is_never_above_the_direct_one(orders, seeds):
+    compared = 0
+    for seed in seeds:
+        plan = solver.solve(busy_week(seed, orders) | {"options": BRIEF})
+        for row in [row for row in plan.rejected if row.reason == "displaced"][:1]:
+            direct, searched = (
+                solver.explain(plan, {"order": row.order, "options": {"time_limit_seconds": limit}})
+                for limit in (1e-6, 0.15)
+            )
+            if direct.fits:
+                compared += 1
+                assert searched.break_even_revenue <= direct.break_even_revenue + 1e-6, seed
+    assert compared

@@ -66,10 +66,12 @@ def fit_in(
             other = solve(pricing.problem_without, rival, sequences_of(pricing.without))
             pricing.offer(other.sequences)
             pricing.is_exact = found.proven_optimal and other.proven_optimal
-        if found.proven_optimal or not priced or descent is None:
+        if found.proven_optimal or descent is None:
             pricing.settle()
         if priced and not pricing.is_exact:
             descend(1, not found.proven_optimal)
+    if not priced:
+        pricing.settle()
     plan, unrelated_gain = pricing.cheapest
     is_best = found.proven_optimal and gain_of(plan) >= found.gain - found.tolerance
     found = replace(found, sequences=sequences_of(plan), gain=gain_of(plan), proven_optimal=is_best)

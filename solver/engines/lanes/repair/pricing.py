@@ -72,20 +72,13 @@ class Pricing:
         self._free_gain = gain_of(self._standing) + float(tasks["value"][:, order].max())
         if direct := insert_directly(problem, self._standing, order):
             self._keep(direct)
-            self._direct = self._way = Way(self.best, 0.0)
+            self._direct = self._way = self._stripped()
 
     @property
     def cheapest(self) -> Way:
         """The way to offer. It never costs more than the direct insertion."""
-        way, direct = self._way, self._direct
-        if (excess := way.own_gain - self._ceiling) > self._tolerance:
-            way = way._replace(unrelated_gain=way.unrelated_gain + excess)
-        more_promises = promises_of(way.plan) - promises_of(direct.plan)
-        return (
-            way
-            if (more_promises, way.own_gain + self._tolerance) >= (0, direct.own_gain)
-            else direct
-        )
+        way = self._capped(self._way)
+        return way if self._is_worth(way, self._direct) else self._direct
 
     @property
     def has_way(self) -> bool:
@@ -137,15 +130,22 @@ class Pricing:
         is_dearer = (more_promises, own_gain + self.lead) < (0, self._way.own_gain)
         if is_dearer or self.best is self._way.plan:
             return
-        way = self._stripped(self.best, gain_of(self.without) - gain_of(self._standing))
-        needed = _LEAST_SAVING * self._mean_value if way.unrelated_gain else 0.0
-        saving = min(way.own_gain, self._ceiling) - self._way.own_gain
-        if (more_promises, saving + self._tolerance) >= (0, needed):
+        way = self._stripped()
+        if self._is_worth(self._capped(way), self._way):
             self._way = way
 
-    def _stripped(self, plan: Schedule, credit: float) -> Way:
-        """Return `plan` less the changes that the order does not need, as far as `credit` goes."""
-        credit = max(credit, 0.0)
+    def _capped(self, way: Way) -> Way:
+        excess = way.own_gain - self._ceiling
+        return Way(way.plan, way.unrelated_gain + excess) if excess > self._tolerance else way
+
+    def _is_worth(self, way: Way, other: Way) -> bool:
+        more_promises = promises_of(way.plan) - promises_of(other.plan)
+        needed = _LEAST_SAVING * self._mean_value if way.unrelated_gain else 0.0
+        return (more_promises, way.own_gain - other.own_gain + self._tolerance) >= (0, needed)
+
+    def _stripped(self) -> Way:
+        """Return the best plan, less the changes that the order does not need."""
+        plan, credit = self.best, max(gain_of(self.without) - gain_of(self._standing), 0.0)
         for difference in differences_between(self._standing, plan):
             if all(self.order not in gap.new for gap in difference):
                 calmer = reverted(self.problem, plan, difference)
