@@ -3,6 +3,7 @@
 import pytest
 
 import solver
+from solver.instances.plants import moulding_shop
 
 FEW_STEPS = {"max_iterations": 20, "time_limit_seconds": 60}
 COUNT, CHEAP = 300, 170
@@ -107,3 +108,49 @@ def test_a_begun_orders_kept_pin_goes_before_a_new_one():
     change = {"add": [rival(pinned=ON_THE_MILL, revenue=900)], "options": MILL["options"]}
 
     assert [each.order for each in solver.replan(standing, change).violations] == ["R"]
+
+
+@pytest.mark.parametrize("move_cost", [0, 50])
+def test_work_moves_up_when_its_machine_is_free_sooner(move_cost):
+    plan = solver.solve(MILL | {"orders": [job(f"J{n}", 10) for n in range(4)]})
+    change = {"move_cost": move_cost, "options": MILL["options"]}
+    sooner = solver.replan(plan, change | {"remove": [plan.schedule[0].order]})
+
+    assert solver.replan(plan, change).changes.moved == []
+    assert (plan.end, sooner.end, sooner.changes.resequenced) == (18, 14, [])
+
+
+def test_a_breakdown_drops_one_order_where_the_delay_begins():
+    change = {"downtime": [{"machine": "mill", "start": 2, "end": 4}], "move_cost": 10}
+    later = solver.replan(full_mill(), change | {"options": FEW_STEPS})
+
+    assert (len(later.changes.dropped), later.changes.resequenced) == (1, [])
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_no_place_beside_or_instead_of_an_order_is_cheaper_than_the_answer(seed):
+    request = moulding_shop(24, 2, seed) | {"options": FEW_STEPS | {"max_iterations": 20_000}}
+    plan = solver.solve(request)
+    lanes = {
+        each.id: [row.order for row in plan.schedule if row.machine == each.id]
+        for each in plan.machines
+    }
+    name = next(row.order for row in plan.rejected if row.reason == "displaced")
+    direct = (
+        solver.evaluate(request, lanes | {machine: [*lane[:at], name, *lane[at + gone :]]})
+        for machine, lane in lanes.items()
+        for at in range(len(lane) + 1)
+        for gone in (0, 1)
+    )
+    best = max(each.objective.profit for each in direct if each.feasible)
+    answer = solver.explain(plan, {"order": name, "options": FEW_STEPS})
+
+    assert answer.profit_change - answer.unrelated_gain >= best - plan.objective.profit - 1e-6
+
+
+def test_a_quote_does_not_make_a_begun_order_miss_its_deadline():
+    plan = solver.solve(MILL | {"orders": [half_made(deadline=6)]})
+    order = rival(required=False, revenue=900, release=2, deadline=6)
+    options = solver.quote(plan, {"order": order, "options": MILL["options"]}).options
+
+    assert all(each.end >= 10 for each in options)

@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import binding
 from numba.core import compiler, typed_passes, types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.dispatcher import Dispatcher
+from numba.core.types.misc import unliteral
 
 #: These free variables, fuse array expressions and print types. Kernels need none of that.
 _IDLE_PASSES = (
@@ -119,12 +119,12 @@ class Compiler(compiler.CompilerBase):  # type: ignore[misc]
         return super()._compile_core()
 
 
-def widen_arguments(function: Dispatcher) -> None:
+def widen_arguments(function: Any) -> None:
     """Have calls pass a literal or a short integer as 64 bits. Else each is compiled separately."""
     resolve = function.get_call_template
 
     def wide(kind: types.Type) -> types.Type:
-        kind = types.unliteral(kind)
+        kind = unliteral(kind)
         return types.int64 if kind in types.signed_domain else kind
 
     function.get_call_template = lambda kinds, named: resolve(tuple(map(wide, kinds)), named)

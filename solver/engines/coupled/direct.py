@@ -1,59 +1,62 @@
-"""Direct insertions: an order goes into a plan's gaps, or into the place of one other order.
+"""Direct insertions: an order goes into a plan whose other work keeps its sequence, or is ejected.
 
-Annealing near one place cannot find room that lies far off, and on a large plant it has too few
-steps for a swap of whole routings. These plans are the floor under its answers.
+An operation is tried at every place in the list, on each of its machines, with and without its
+neighbours there. A routing is settled operation by operation, while those after it seek a likely
+gap. These plans are the floor under the annealing's answers.
 """
 
-from collections.abc import Iterator
-from itertools import chain, zip_longest
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from solver.engines.compiled.arrays import NEVER, Integers, Records
-from solver.engines.coupled.kernels.problem import NONE, Problem
+from solver.engines.coupled.kernels.ejection import (
+    AT_ONCE,
+    BY_NEXT,
+    IF_BROKEN,
+    IF_DEAR,
+    IF_DELAYED,
+    PAST_SLACK,
+    STEP,
+    WHEN_DUE,
+    try_ways,
+)
+from solver.engines.coupled.kernels.problem import NONE
 from solver.engines.coupled.kernels.state import ROW
-from solver.engines.coupled.team import Team
-from solver.engines.coupled.walker import Plan
+from solver.engines.coupled.segments import whole
+from solver.engines.coupled.starts import repaired
+from solver.engines.coupled.team import SLICE, Team
+from solver.engines.coupled.walker import Plan, rows_at
 
-#: So many instants are tried for the order's start, and so many orders for it to replace.
-_INSTANTS, _REPLACED = 24, 40
-#: An operation takes the first gap that holds this share of it, and pushes what follows.
-_GAP_SHARES = (1.0, 0.5, 0.0)
-#: So many ways are tried however short the time is.
-_LEAST_WAYS = 8
+#: An insertion may always do the first amount of work, and the second if there is time.
+_LEAST_WORK, _MOST_WORK = 20 * SLICE, 400 * SLICE
+#: One of many orders that a replan lacks gets this much.
+BRIEF_WORK = 6 * SLICE
+#: Steps are made for so many ways at once.
+_BATCH = 512
+#: While ways are compared, a delay is followed for so many rows. The best few are timed in full.
+_REACH, _FINALISTS = 1_000, 3
+#: A way is given up when it costs so many typical decisions more than the best.
+_MARGIN = 1.0
 #: So many orders that a plan lacks are offered its free time, in this share of the search.
 _FILLERS, _FILLING_SHARE = 30, 0.2
 
-
-class _Way(NamedTuple):
-    """Where to look for room."""
-
-    since: int
-    gap_share: float
-    #: The machines to use where an operation may.
-    machines: tuple[int, ...] = ()
-    replaced: int = NONE
+_EJECTS = np.array([IF_BROKEN, IF_DEAR, PAST_SLACK, IF_DELAYED])
+_WAITS = np.array([AT_ONCE, BY_NEXT, WHEN_DUE])
 
 
-def insert_directly(team: Team, order: int, until: float) -> Plan | None:
+def insert_directly(team: Team, order: int, until: float, work: int = _MOST_WORK) -> Plan | None:
     """Return the best direct insertion into the team's plan found by that share of the search."""
-    problem, walker, plan = team.problem, team.walkers[0], team.best
-    owners = problem.operations["order"][plan.rows["operation"]]
-    if order in owners:
-        return plan
-    if not problem.orders["possible"][order]:
+    if not team.problem.orders["possible"][order]:
         return None
-    orders, best = _with_predecessors(team, order, set(owners.tolist())), None
-    for number, way in enumerate(_ways(team, order, orders[0], owners)):
-        if number >= _LEAST_WAYS and (team.rounds.spent >= until or team.rounds.stop_reason()):
-            break
-        # As plain bytes, numpy copies rows many times faster.
-        rows = plan.rows.view(np.uint8).reshape(-1, ROW.itemsize)[owners != way.replaced]
-        found = walker.timed(*_spliced(problem, rows.ravel().view(ROW), orders, way))
-        if not found.tally.broken and (best is None or walker.prefers(found, best)):
-            best = found
-    return best
+    way = _lacking_steps(team, order)
+    if not len(way):
+        return team.best
+    insertion, began = _Insertion(team, order, way), team.rounds.spent
+    for index in range(len(way)):
+        share = (index + 1) / len(way)
+        insertion.settle(index, began + share * (until - began), share * work, share * _LEAST_WORK)
+    return insertion.best
 
 
 def fill_free_time(team: Team) -> None:
@@ -69,88 +72,173 @@ def fill_free_time(team: Team) -> None:
     for order in lacking[np.argsort(-orders["value"][lacking], kind="stable")][:_FILLERS].tolist():
         if rounds.spent >= _FILLING_SHARE or rounds.stop_reason():
             break
-        if found := insert_directly(team, order, 0):
+        if found := insert_directly(team, order, 0, BRIEF_WORK // 3):
             team.offer(found)
 
 
-def _with_predecessors(team: Team, order: int, planned: set[int]) -> list[int]:
-    """Return the order, after those that it waits for and that the plan lacks."""
-    wanted, unseen = {order}, [order]
+def _lacking_steps(team: Team, order: int) -> Records:
+    """Return a step for each operation that the plan lacks, of the order and of those it awaits."""
+    shop, planned = team.encoding.shop, np.zeros(len(team.problem.operations), np.bool_)
+    planned[team.best.rows["operation"]] = True
+    wanted = np.zeros(len(shop.orders), np.bool_)
+    wanted[_with_predecessors(team, order)] = True
+    turns = team.encoding.sequence[wanted[team.encoding.sequence]].tolist()
+    numbers = [each for turn in turns for each in shop.orders[turn].operations if not planned[each]]
+    way = np.zeros(len(numbers), STEP)
+    way["operation"], way["waits"] = numbers, BY_NEXT
+    way["mode"] = way["slot"] = way["victim"] = NONE
+    return way
+
+
+def _with_predecessors(team: Team, order: int) -> list[int]:
+    found, unseen = {order}, [order]
     while unseen:
-        before = {each for each, _ in team.encoding.shop.orders[unseen.pop()].after}
-        unseen += before - planned - wanted
-        wanted.update(unseen)
-    return [each for each in team.encoding.sequence.tolist() if each in wanted]
+        unseen += {each for each, _ in team.encoding.shop.orders[unseen.pop()].after} - found
+        found.update(unseen)
+    return list(found)
 
 
-def _ways(team: Team, order: int, first: int, owners: Integers) -> Iterator[_Way]:
-    """Yield the likeliest ways first. `first` is the first order to go in."""
-    orders, rows = team.problem.orders, team.best.rows
-    release, deadline = max(int(orders["release"][first]), 0), int(orders["deadline"][order])
-    its, modes = team.problem.operations[orders["first_operation"][first]], team.problem.modes
-    machines = [(each,) for each in modes["machine"][its.first_mode : its.end_mode].tolist()]
-    # After all other work it is in nobody's way, but some machines may not change over to it.
-    end = int(rows["end"].max(initial=0))
-    yield _Way(end, 1.0)
-    yield from (_Way(end, 1.0, each) for each in machines[: _LEAST_WAYS // 2] if len(machines) > 1)
+class _Insertion:
+    """The search for one order's place, on the first walker."""
 
-    meets = (rows["end"] > release) & (rows["setup_start"] < deadline)
-    rivals = np.unique(owners[meets])
-    rivals = rivals[(orders["backing"][rivals] == 0) & ~orders["begun"][rivals]]
-    costs = np.bincount(owners, rows["money"], len(orders))
-    cheapest = rivals[np.argsort(-costs[rivals], kind="stable")][:_REPLACED].tolist()
-    swaps = (
-        _Way(int(own["setup_start"].min()), share, tuple(own["machine"].tolist()), rival)
-        for rival in cheapest
-        for own in [rows[owners == rival]]
-        for share in _GAP_SHARES[1:]
-    )
-    instants = np.unique([release, *rows["end"][meets].tolist()])
-    instants = instants[:: -(-len(instants) // _INSTANTS)].tolist()
-    gaps = chain(
-        (_Way(since, share) for since in instants for share in _GAP_SHARES),
-        (_Way(since, 0.0, each) for since in (*instants, end) for each in machines),
-    )
-    yield from filter(None, chain.from_iterable(zip_longest(gaps, swaps)))
+    def __init__(self, team: Team, order: int, way: Records) -> None:
+        self._team, self._problem, self._way = team, team.problem, way
+        self._plan, self._walker = team.best, team.walkers[0]
+        self._segment = whole(team.problem, team.best)
+        self._rows = team.best.rows[self._segment.first :]
+        self._keys = np.maximum.accumulate(self._rows["key"])
+        backing = team.problem.orders["backing"]
+        self._spared = (backing >= max(backing[order], 1)).astype(np.int64)
+        self._spared[_with_predecessors(team, order)] = 1
+        self._began = int(self._walker.control.work)
+        #: An optional order must gain something.
+        self._least = math.inf if backing[order] else 0.0
+        self.best: Plan | None = None
 
+    def settle(self, index: int, until: float, most: float, least: float) -> None:
+        """Try the places of one operation, with those before it as in the best way so far."""
+        team, walker, rounds = self._team, self._walker, self._team.rounds
+        self._load()
+        slots, modes = self._places(index)
+        operation = self._problem.operations[self._way["operation"][index]]
+        order = self._problem.orders[operation.order]
+        sizes = [len(slots), len(modes), len(_EJECTS), 3]
+        sizes += [len(_WAITS) if operation.earliness_weight else 1]
+        sizes += [2 if order.end_window > order.first_window + 1 else 1]
+        total = math.prod(sizes)
+        # A stride that is prime to the total visits all ways, and spreads the first ones evenly.
+        stride = next(
+            n for n in range(int(0.618 * total), 2 * total + 2) if math.gcd(n, total) == 1
+        )
+        neighbours = self._neighbours(slots, modes)
+        finalists, done = [], 0
+        while done < total:
+            numbers = (
+                done * stride % total + np.arange(min(_BATCH, total - done)) * stride
+            ) % total
+            place, mode, ejects, victim, waits, window = np.unravel_index(numbers, sizes)
+            if not done:
+                # After all other work it is in nobody's way.
+                last = np.flatnonzero(np.arange(len(place)) < len(modes) * (total > _BATCH))
+                place[last], mode[last], victim[last] = len(slots) - 1, last, 0
+            ways = self._ways(index, slots[place], window)
+            step = ways[:, index]
+            step["mode"], step["victim"] = modes[mode], neighbours[victim, mode, place]
+            step["waits"], ways["ejects"][:, 0] = _WAITS[waits], _EJECTS[ejects]
+            limit = self._least + _MARGIN * team.scales.money
+            count = try_ways(self._problem, walker.state, ways, self._spared, limit, _REACH, SLICE)
+            finalists.append(ways[:count][ways["cost"][:count, 0] < math.inf])
+            self._least = min(self._least, finalists[-1]["cost"][:, 0].min(initial=math.inf))
+            done += count
+            work = walker.control.work - self._began
+            if work >= most or (work >= least and (rounds.spent >= until or rounds.stop_reason())):
+                break
+        self._choose(np.concatenate(finalists))
 
-def _spliced(problem: Problem, rows: Records, orders: list[int], way: _Way) -> list[Records]:
-    """Return the pieces of a list that has the orders' operations too, each at about its time."""
-    ends = np.zeros(len(problem.operations), np.int64)
-    ends[rows["operation"]] = rows["end"]
-    keys, pieces, taken = np.maximum.accumulate(rows["key"]), [], 0
-    for order in (problem.orders[each] for each in orders):
-        windows = problem.windows[order.first_window : order.end_window]
-        window = order.first_window
-        window += np.argmax(windows["end"] > way.since) if len(windows) else 0
-        for number in range(order.first_operation, order.end_operation):
-            its = problem.operations[number]
-            links = problem.links[its.first_predecessor : its.end_predecessor]
-            ready = max(way.since, its.release, its.pin, problem.windows["start"][window])
-            ready = int((ends[links["operation"]] + links["lag"]).max(initial=ready))
-            modes = range(its.first_mode, its.end_mode)
-            liked = [each for each in modes if problem.modes["machine"][each] in way.machines]
-            ends[number], start, mode = min(
-                _first_gap(problem, rows, number, each, ready, way.gap_share)
-                for each in liked or modes
+    def _load(self) -> None:
+        segment = self._segment
+        self._team.scales.cool(self._walker.control, 2)
+        self._walker.load(self._plan, segment.first, segment.end, segment.pool[:0])
+
+    def _places(self, index: int) -> tuple[Integers, Integers]:
+        """Return the slots and the modes that a step may have."""
+        problem, way, marks = self._problem, self._way, self._walker.state.marks
+        its = problem.operations[way["operation"][index]]
+        awaited = problem.links["operation"][its.first_predecessor : its.end_predecessor]
+        settled = way["slot"][np.isin(way["operation"], awaited)]
+        low = max(marks["position"][awaited].max(initial=-1) + 1, settled.max(initial=0))
+        # Ahead of a row that is over before it can begin, it would only hold that row up.
+        ends = np.maximum.accumulate(self._rows["end"])
+        sets_up_ahead = its.before_release or its.pin != NONE
+        low = max(low, 0 if sets_up_ahead else np.searchsorted(ends, its.head - its.own_setup))
+        deadline = problem.orders["deadline"][its.order] if not its.lenient else NEVER
+        high = np.searchsorted(self._keys, deadline, side="right")
+        return np.arange(low, max(low, high) + 1), np.arange(its.first_mode, its.end_mode)
+
+    def _neighbours(self, slots: Integers, modes: Integers) -> Integers:
+        """Return for each mode and slot no order, the next on the machine, and the one before."""
+        found = np.full((3, len(modes), len(slots)), NONE)
+        owners = self._problem.operations["order"][self._rows["operation"]]
+        on = np.ascontiguousarray(self._rows["machine"])
+        for index, machine in enumerate(self._problem.modes["machine"][modes].tolist()):
+            positions = np.flatnonzero(on == machine)
+            lane, after = np.append(owners[positions], NONE), np.searchsorted(positions, slots)
+            found[1:, index] = lane[after], lane[after - 1]
+        return found
+
+    def _ways(self, index: int, slots: Integers, later_window: Integers) -> Records:
+        """Return copies of the best way, in which one step has these slots and later ones none."""
+        problem, ways = self._problem, np.repeat(self._way[None], len(slots), axis=0)
+        for name in ("mode", "slot", "victim"):
+            ways[name][:, index:] = NONE
+        ways["slot"][:, index] = slots
+        owners = problem.operations["order"][self._way["operation"]]
+        since = np.append(0, self._keys)[slots]
+        for order in np.unique(owners[index:]).tolist():
+            its, own = problem.orders[order], owners == order
+            if its.end_window == 0 or own[:index].any():
+                continue
+            ends = np.maximum.accumulate(problem.windows["end"][its.first_window : its.end_window])
+            windows = np.minimum(
+                np.searchsorted(ends, since, "right") + later_window, len(ends) - 1
             )
-            row = np.zeros(1, ROW)
-            row["operation"], row["mode"], row["window"] = number, mode, window
-            row["machine"] = problem.modes["machine"][mode]
-            row["hold"] = start if its.earliness_weight else 0
-            place = max(int(np.searchsorted(keys, start)), taken)
-            pieces += [rows[taken:place], row]
-            taken = place
-    return [*pieces, rows[taken:]]
+            windows += its.first_window
+            if len(
+                begun := self._plan.rows["window"][
+                    self._plan.rows["operation"] == its.first_operation
+                ]
+            ):
+                windows[:] = begun[0]
+            ways["window"][:, own] = windows[:, None]
+        return ways
 
+    def _choose(self, ways: Records) -> None:
+        """Make plans of the cheapest ways, and go on from the best."""
+        walker, state, made = self._walker, self._walker.state, []
+        ways = ways[np.argsort(ways["cost"][:, 0], kind="stable")]
+        # Where delays were not followed to their end, the laxer ways look better than they are.
+        is_long = len(self._rows) > _REACH
+        strict = np.flatnonzero(ways["ejects"][:, 0] == IF_DELAYED)[: int(is_long)]
+        for index in np.union1d(np.arange(len(ways))[:_FINALISTS], strict).tolist():
+            way = ways[index : index + 1]
+            try_ways(self._problem, state, way, self._spared, math.inf, NEVER, SLICE)
+            if way["cost"][0, 0] < math.inf:
+                made.append((way[0], self._moved_rows()))
+        for way, rows in made:
+            found = walker.timed(self._plan.rows[: self._segment.first], rows)
+            found = repaired(walker, found.rows) if found.tally.broken else found
+            if self.best is None or walker.prefers(found, self.best):
+                self.best, self._way = found, way
+        if self.best is None and len(ways):
+            self._way = ways[0]
 
-def _first_gap(
-    problem: Problem, rows: Records, operation: int, mode: int, ready: int, share: float
-) -> tuple[int, int, int]:
-    """Return its end, its start and `mode`. Calendars, tools and changeovers are left to timing."""
-    length = int(problem.modes["duration"][mode] + problem.operations["own_setup"][operation])
-    on_it = rows["machine"] == problem.modes["machine"][mode]
-    opens = np.maximum(np.append(ready, rows["end"][on_it]), ready)
-    closes = np.append(rows["setup_start"][on_it], NEVER)
-    start = int(opens[np.argmax(closes - opens >= share * length)])
-    return start + length, start, mode
+    def _moved_rows(self) -> Records:
+        """Return the rows as the state's move leaves them."""
+        state, control = self._walker.state, self._walker.control
+        added, rows = state.added[: control.adding], state.rows[: control.count]
+        stays = np.flatnonzero(state.marks["removed"][rows["operation"]] != control.stamp)
+        turns = np.insert(
+            stays, np.searchsorted(stays, added["slot"]), len(rows) + np.arange(len(added))
+        )
+        both = np.concatenate([rows.view(np.uint8), added.view(np.uint8)])
+        return rows_at(both.view(ROW), turns)

@@ -5,24 +5,28 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from solver.contract import PlanRequest
 from solver.engines.compiled.warming import compiling
 from solver.engines.coupled.direct import fill_free_time, insert_directly
 from solver.engines.coupled.encode import encode
 from solver.engines.coupled.inserting import fit_in, keep_promises, unrelated_gain
+from solver.engines.coupled.kernels.state import ROW
 from solver.engines.coupled.method import anneal_until_stopped
 from solver.engines.coupled.outcomes import Outcomes
 from solver.engines.coupled.rounds import Rounds
-from solver.engines.coupled.scales import TINY
-from solver.engines.coupled.starts import adopted, dispatched
+from solver.engines.coupled.scales import TINY, Scales
+from solver.engines.coupled.starts import adopted, dispatched, repaired
 from solver.engines.coupled.team import Team
+from solver.engines.coupled.walker import Walker
 from solver.engines.interface import Outcome, Search
 from solver.model import Shop, build_shop
 
 __all__ = ["earliest", "ends_at_once", "insert", "solve", "warm_up"]
 
 #: The first temperature, as a share of that for a search from nothing.
-_HEAT_TO_RESUME, _HEAT_TO_REPLAN = 0.3, 0.2
+_HEAT_TO_RESUME, _HEAT_TO_REPLAN, _HEAT_WITH_MOVE_COST = 0.3, 0.2, 0.4
 #: Up to so many operations, fitting an order in is followed by a search of the whole plan.
 _FEW_OPERATIONS = 60
 #: With more operations, a bound that says anything takes longer than an insertion has.
@@ -40,9 +44,13 @@ def solve(shop: Shop, search: Search) -> Outcome:
     with Rounds(search, shop.request.options.max_iterations) as rounds:
         team = Team(encode(shop, search.standing), search, rounds)
         outcomes, walker, heat = Outcomes(team, search), team.walkers[0], 1.0
-        for given in filter(None, (search.start, search.standing)):
-            team.offer(adopted(walker, given))
-            heat = _HEAT_TO_REPLAN if search.standing else _HEAT_TO_RESUME
+        if search.start:
+            team.offer(retimed := adopted(walker, search.start))
+            outcomes.move_up(retimed)
+            heat = _HEAT_TO_RESUME
+        if search.standing:
+            team.offer(adopted(walker, search.standing))
+            heat = _HEAT_WITH_MOVE_COST if search.move_cost else _HEAT_TO_REPLAN
         if heat < 1:
             keep_promises(team)
         if heat == 1 or not search.move_cost or not team.keeps_all or not len(team.best.rows):
@@ -115,9 +123,11 @@ def warm_up(announce: Callable[[str], None] | None = None, backwards: bool = Fal
     }
     with compiling("coupled", announce):
         shop = build_shop(PlanRequest.model_validate(request))
-        both = Search(math.inf, math.inf)
-        plans = [solve(shop.amended([each._replace(barred=True)]), both) for each in shop.orders]
-        # Together the two plans overbook the tool, which calls for a repair.
-        clash = [[*plans[0].solution, *plans[1].solution]]
-        solve(shop, replace(both, start=replace(plans[0].solution, machines=clash)))
+        search = Search(math.inf, math.inf, move_cost=1)
+        solve(shop, search)
+        # Together the two orders overbook the tool, which calls for a repair.
+        both = np.zeros(2, ROW)
+        both["operation"] = both["mode"] = 0, 1
+        encoding = encode(shop)
+        repaired(Walker(encoding, Scales(encoding, 0), 0, 0), both)
     _ready.set()

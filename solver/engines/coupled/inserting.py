@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from solver.engines.coupled.direct import BRIEF_WORK, insert_directly
 from solver.engines.coupled.segments import Segment, around, replaced
 from solver.engines.coupled.starts import forced, repaired
 from solver.engines.coupled.team import Team
@@ -30,10 +31,10 @@ def fit_in(team: Team, order: int, until: float, direct: Plan | None = None) -> 
     Attempts take turns: one puts the order into the first plan afresh, one goes on from the best.
     """
     start, fruitless = team.best, 0
-    if order in team.lacking():
-        team.offer(forced(team.walkers[0], start, order))
     if direct:
         team.offer(direct)
+    if order in team.lacking():
+        team.offer(forced(team.walkers[0], start, order))
     for attempt in count() if team.problem.orders["possible"][order] else ():
         before, steps = team.best, min(_FIRST_STEPS * _GROWTH**attempt, _MOST_STEPS)
         afresh = attempt % 2 == 0
@@ -55,7 +56,13 @@ def keep_promises(team: Team) -> None:
         if team.rounds.stop_reason() or (index > 1 and team.rounds.spent > 2 * _SHARE_FOR_OWED):
             break
         if order in team.lacking():
-            fit_in(team, order, _SHARE_FOR_OWED * index / len(lacking))
+            until = _SHARE_FOR_OWED * index / len(lacking)
+            fit_in(
+                team,
+                order,
+                until,
+                insert_directly(team, order, until / 2, BRIEF_WORK * max(10 // len(lacking), 1)),
+            )
 
 
 def retry_a_promise(team: Team) -> None:

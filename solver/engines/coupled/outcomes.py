@@ -30,6 +30,12 @@ class Outcomes:
         self._reported: tuple[Plan, float] | None = None
         self._report_at = 0.0
         self._given = None if search.start is None else self._tally_of(search.start)
+        self._moved_up: Plan | None = None
+
+    def move_up(self, retimed: Plan) -> None:
+        """Let the given plan, timed anew, take its place if that makes use of time that is free."""
+        if is_better(self._team.walkers[0].control, retimed.tally, self._given):
+            self._moved_up, self._given = retimed, retimed.tally
 
     def report(self) -> None:
         """Tell the caller if the plan or the bound has got better, unless that is too soon."""
@@ -53,6 +59,8 @@ class Outcomes:
         shop, base = team.encoding.shop, team.encoding.base_profit
         if start is None or given is None or self._improves(plan.tally, given):
             solution, money = _solution_of(shop, plan.rows, start), plan.tally.money
+        elif self._moved_up:
+            solution, money = _solution_of(shop, self._moved_up.rows, start), given.money
         else:
             solution, money = start, given.money
         owed = np.array([bool(order.rank) for order in shop.orders], np.bool_)
@@ -73,7 +81,7 @@ class Outcomes:
     def _improves(self, found: Record, given: Record) -> bool:
         tally = np.array([found], TALLY)[0]
         if self._search.standing is not None:
-            # A planner has seen these times, so they do not move just to be earlier.
+            # A planner has seen these times, so a search that only breaks ties does not move them.
             tally.late, tally.busy, tally.ends = given.late, given.busy, given.ends
         return is_better(self._team.walkers[0].control, tally, given)
 

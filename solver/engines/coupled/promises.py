@@ -16,6 +16,13 @@ from solver.model.state import rank_weights
 
 #: Each rank of promise counts for this many times as much in the energy as the one below it.
 _FIRMNESS_STEP = 4.0
+#: An answer breaks nothing for begun work, and is not charged with mending what is broken.
+_IN_QUESTIONS = {
+    Rank.FROZEN: Rank.BEGUN,
+    Rank.PROMISED: Rank.BEGUN,
+    Rank.NEW_PIN: Rank.OPTIONAL,
+    Rank.BROKEN: Rank.OPTIONAL,
+}
 
 
 class _Breaks(NamedTuple):
@@ -41,6 +48,8 @@ def weigh_promises(
             dates[number] = Rank.BROKEN if broke.dates else Rank.PROMISED
 
     ranks = [each.rank for each in shop.orders]
+    if Rank.ASKED in ranks:
+        pins, dates = ({at: _IN_QUESTIONS[was] for at, was in of.items()} for of in (pins, dates))
     weights = rank_weights([*ranks, *pins.values(), *dates.values()])
     firmness = {rank: _FIRMNESS_STEP**level for level, rank in enumerate(weights, -1)}
     firmness[Rank.OPTIONAL] = 0.0

@@ -45,6 +45,8 @@ _TIE_STEP = 30
 _DRIFT = 1e-11
 #: Up to so many operations, no move is given up early, and machine time pays no toll.
 TINY = 20
+#: A cooling begins with this share of the move cost, since a good change often takes a detour.
+_FIRST_MOVE_SHARE = 0.3
 
 
 class Scales:
@@ -86,7 +88,7 @@ class Scales:
         control.scale, control.grain = int(self.duration), encoding.divisor
         control.machines, control.tolerance = encoding.machines, self.tolerance
         control.move_cost, control.promise_price = self.move_cost, self._promise_price
-        control.time_value = self.time_value
+        control.time_value, control.move_price = self.time_value, self.move_cost
         control.hope = math.inf if self.is_tiny else _HOPE * self.money
         control.least_penalty = control.penalty = _LEAST_PENALTY * self.money / self.duration
         control.most_penalty = 1e4 * self._promise_price / encoding.divisor
@@ -98,6 +100,9 @@ class Scales:
 
     def cool(self, control: Record, progress: float, heat: float = 1.0) -> None:
         """Set temperature and prices. From a `progress` of 1 to 2, only ties are left to break."""
+        control.move_price = self.move_cost * min(
+            _FIRST_MOVE_SHARE + (1 - _FIRST_MOVE_SHARE) * progress, 1
+        )
         if progress >= 1:
             tiny = _TIE_SHARE * self.money / self.duration
             control.temperature = tiny * self.duration * max(2 - progress, 0) ** 3 / 3
@@ -110,7 +115,8 @@ class Scales:
             return
         style = self._style
         hot = style.hot * heat
-        control.temperature = self.money * hot * (min(style.cold, hot / 4) / hot) ** progress
+        cold = min(style.cold, hot / (8 if self.move_cost else 4))
+        control.temperature = self.money * hot * (cold / hot) ** progress
         fade = 0 if self.is_tiny else min(heat, 1) * (1 - progress)
         control.setup_share, control.work_share = _SETUP_SHARE * fade, style.work_share * fade
         control.end_price = style.end_price * self.money / self.duration * fade

@@ -10,13 +10,15 @@ from solver.engines.coupled.kernels.dispatch import blame, dispatch
 from solver.engines.coupled.kernels.plans import clear
 from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.state import ROW
-from solver.engines.coupled.walker import Plan, Walker
+from solver.engines.coupled.walker import Plan, Walker, rows_at
 from solver.model import Solution
 
 #: The rules tried: how far turns follow due dates, and the share of optional orders left out.
 _RULES = ((0.3, 0.0), (0.0, 0.0), (0.3, 0.25), (0.3, 0.45), (0.7, 0.25), (0.3, 0.65), (0.5, 1.0))
 #: After so many passes, a repair drops at once all that it suspects.
 _CAREFUL_PASSES = 30
+#: A pass tries dropping each of so many orders, until the passes have had so many rows.
+_SUSPECTS, _THRIFTY_ROWS = 12, 60_000
 
 
 def dispatched(walker: Walker) -> Iterator[Plan]:
@@ -109,8 +111,8 @@ def adopted(walker: Walker, solution: Solution) -> Plan:
     rows["window"] = window[operations["order"][rows["operation"]]]
     depth = raise_keys(problem, keys, walker.encoding.sequence)
     turn = rows["operation"]
-    rows = rows[np.lexsort((depth[turn], keys[turn]))]
-    return repaired(walker, rows)
+    rows = rows_at(rows, np.lexsort((depth[turn], keys[turn])))
+    return repaired(walker, rows, starts)
 
 
 def raise_keys(problem: Problem, keys: Integers, sequence: Integers) -> Integers:
@@ -129,8 +131,11 @@ def raise_keys(problem: Problem, keys: Integers, sequence: Integers) -> Integers
     return np.argsort(turns)
 
 
-def repaired(walker: Walker, rows: Records) -> Plan:
-    """Return a plan that breaks no rule, by leaving out orders."""
+def repaired(walker: Walker, rows: Records, starts: Integers | None = None) -> Plan:
+    """Return a plan that breaks no rule, by leaving out orders.
+
+    Given the operations' old `starts`, it first tries those at which a delay begins.
+    """
     problem, passes = walker.problem, 0
     owner, lenient = problem.operations["order"], problem.operations["lenient"]
     numbers = np.arange(len(owner))
@@ -141,9 +146,38 @@ def repaired(walker: Walker, rows: Records) -> Plan:
         first_gone = np.full(len(problem.orders), len(owner))
         np.minimum.at(first_gone, owner[gone > 0], numbers[gone > 0])
         goes = np.where(lenient, numbers >= first_gone[owner], first_gone[owner] < len(owner))
-        plan = walker.sorted(rows[~goes[rows["operation"]]])
+        plan = walker.sorted(rows_at(rows, ~goes[rows["operation"]]))
         if not plan.tally.broken:
             return plan
         rows, passes = plan.rows, passes + 1
         gone = np.zeros(len(owner), np.int64)
+        if starts is not None and passes * len(rows) <= _THRIFTY_ROWS and passes <= _CAREFUL_PASSES:
+            suspects = _suspects(problem, rows, starts)
+            if len(suspects) > 1:
+                gone[owner == min(suspects, key=lambda each: _loss_without(walker, rows, each))] = 1
+                continue
         blame(problem, rows, np.full(len(owner), NONE), gone, passes <= _CAREFUL_PASSES)
+
+
+def _suspects(problem: Problem, rows: Records, starts: Integers) -> list[int]:
+    """Return the order of the first row that breaks a rule, and some that pass a delay on to it."""
+    causes, delayed = np.full(len(starts), NONE), np.zeros(len(starts), np.bool_)
+    numbers = rows["operation"]
+    causes[numbers], delayed[numbers] = rows["cause"], rows["start"] > starts[numbers]
+    chain = [numbers[np.argmax(rows["excess"] > 0)]]
+    while delayed[chain[-1]] and causes[chain[-1]] != NONE:
+        chain.append(causes[chain[-1]])
+    orders = problem.operations["order"][chain]
+    if problem.orders["begun"][orders[0]]:
+        return []
+    orders = orders[~problem.orders["begun"][orders]].tolist()
+    return list(dict.fromkeys([orders[0], *orders[-_SUSPECTS:]]))
+
+
+def _loss_without(walker: Walker, rows: Records, order: int) -> tuple[int, float]:
+    """Return the promises and the money lost if `order` goes, and all that then breaks a rule."""
+    orders, owner = walker.problem.orders, walker.problem.operations["order"]
+    plan = walker.timed(rows_at(rows, owner[rows["operation"]] != order))
+    broken = orders[np.unique(owner[plan.rows["operation"][plan.rows["excess"] > 0]])]
+    promises = broken["backing"].sum() - plan.tally.promise
+    return promises, plan.tally.money + np.maximum(broken["value"], 0).sum()

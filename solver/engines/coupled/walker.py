@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.engines.compiled.arrays import Integers, Record, Records
 from solver.engines.compiled.rng import new_rng
@@ -36,6 +37,11 @@ class Plan:
     tally: Record
 
 
+def rows_at(rows: Records, chosen: Integers | NDArray[np.bool_]) -> Records:
+    """Return `rows[chosen]`. As plain bytes, numpy copies them many times faster."""
+    return rows.view(np.uint8).reshape(-1, ROW.itemsize)[chosen].ravel().view(ROW)
+
+
 class Walker:
     """Owns a `State`. Nothing in it is shared, so each thread has its own."""
 
@@ -52,7 +58,8 @@ class Walker:
             checkpoints=np.zeros((_CHECKPOINTS + 1) * words, np.int64),
             frontier=np.zeros(words, np.int64),
             pool=np.zeros(len(self.problem.orders), np.int64),
-            scratch=np.zeros(LINKED_ORDERS + encoding.machines, np.int64),
+            scratch=np.zeros(LINKED_ORDERS, np.int64),
+            touched=np.zeros(encoding.machines, np.int64),
             tallies=np.zeros(2, TALLY),
             control=np.zeros(1, CONTROL),
             rng=new_rng(seed, stream),
@@ -78,7 +85,7 @@ class Walker:
     def sorted(self, rows: Records) -> Plan:
         """Return `timed(rows)` for rows that may be far from the order of their keys."""
         rows = self.timed(rows).rows
-        return self.timed(rows[np.argsort(rows["key"], kind="stable")])
+        return self.timed(rows_at(rows, np.argsort(rows["key"], kind="stable")))
 
     def prefers(self, one: Plan, other: Plan) -> bool:
         """Return whether `one` is strictly the better plan."""

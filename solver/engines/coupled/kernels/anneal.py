@@ -9,9 +9,8 @@ import math
 from solver.engines.compiled.arrays import Records
 from solver.engines.compiled.jit import kernel, subroutine
 from solver.engines.compiled.rng import uniform
-from solver.engines.coupled.kernels.edits import LINKED_ORDERS
 from solver.engines.coupled.kernels.moves import propose
-from solver.engines.coupled.kernels.plans import count_in, is_better, sort_rows
+from solver.engines.coupled.kernels.plans import count_in, is_better, rewind, sort_rows
 from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.slack import find_slacks
 from solver.engines.coupled.kernels.slots import find_slots
@@ -79,19 +78,10 @@ def _try(problem: Problem, state: State, threshold: float) -> bool:
     if change > threshold + control.hope:
         return False
 
-    words, stride = len(frontier), control.stride
-    checkpoint = min(first // stride, control.valid - 1)
-    for word in range(words):
-        frontier[word] = state.checkpoints[checkpoint * words + word]
-    for position in range(checkpoint * stride, first):
-        book(problem, frontier, rows[position])
-        if position + 1 == control.valid * stride:
-            for word in range(words):
-                state.checkpoints[control.valid * words + word] = frontier[word]
-            control.valid += 1
+    rewind(problem, state, first)
 
     # Only rows that wait for something that has changed are timed. The others are just booked.
-    touched, trial = state.scratch[LINKED_ORDERS:], state.trial
+    touched, trial = state.touched, state.trial
     # The last row that a change has reached, and the machines and resources that it has unsettled.
     reached, unsettled, disturbed = last - 1, 0, -1
     position, following, count = first, 0, 0
@@ -169,7 +159,7 @@ def _try(problem: Problem, state: State, threshold: float) -> bool:
         if foreseen > limit:
             change = math.inf
             break
-    control.work += work + count + first - checkpoint * stride
+    control.work += work + count
     control.timed, control.stop = count, position
     return matters and change <= threshold
 

@@ -10,6 +10,15 @@ from solver.engines.coupled.kernels.state import ABSENT, State
 LINKED_ORDERS = 64
 
 
+@inline
+def mode_on(modes: Records, operation: Record, machine: int) -> int:
+    """Return the operation's mode on that machine, or NONE."""
+    for mode in range(operation.first_mode, operation.end_mode):
+        if modes[mode].machine == machine:
+            return mode
+    return NONE
+
+
 @subroutine
 def take_out(marks: Records, control: Record, row: Record) -> None:
     """Make the move remove `row`."""

@@ -1,10 +1,9 @@
 """The neighbourhood: each move is a few rows taken out and a few put in."""
 
-from solver.engines.compiled.arrays import Record, Records
-from solver.engines.compiled.jit import inline, subroutine
+from solver.engines.compiled.jit import subroutine
 from solver.engines.compiled.rng import below, uniform
 from solver.engines.coupled.kernels.calendars import stretch_at
-from solver.engines.coupled.kernels.edits import add_order, drop_order, lift
+from solver.engines.coupled.kernels.edits import add_order, drop_order, lift, mode_on
 from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.slots import start_for
 from solver.engines.coupled.kernels.state import ABSENT, HOMEWARD, State
@@ -93,7 +92,7 @@ def propose(problem: Problem, state: State) -> bool:
     for _ in range(4 * control.machines):
         other = rows[partner]
         if partner != position:
-            mode = _mode_on(problem.modes, operation, other.machine)
+            mode = mode_on(problem.modes, operation, other.machine)
             if mode != NONE and not (
                 wants_family and problem.modes[mode].kind != problem.modes[other.mode].kind
             ):
@@ -109,7 +108,7 @@ def propose(problem: Problem, state: State) -> bool:
         return moved.mode != row.mode or not position <= moved.slot <= position + 1
     other = rows[partner]
     if uniform(rng) < _SWAP and not wants_family:
-        back = _mode_on(problem.modes, problem.operations[other.operation], row.machine)
+        back = mode_on(problem.modes, problem.operations[other.operation], row.machine)
         moved = lift(state, position)
         moved.mode, moved.slot = mode, partner
         moved = lift(state, partner)
@@ -126,7 +125,7 @@ def propose(problem: Problem, state: State) -> bool:
             if rows[later].machine != row.machine:
                 continue
             follower = problem.operations[rows[later].operation]
-            mode = _mode_on(problem.modes, follower, other.machine)
+            mode = mode_on(problem.modes, follower, other.machine)
             if later == partner or mode == NONE or control.adding == _LONGEST_BLOCK:
                 break
             if problem.modes[rows[later].mode].kind != kind:
@@ -134,14 +133,6 @@ def propose(problem: Problem, state: State) -> bool:
             moved = lift(state, later)
             moved.mode, moved.slot = mode, slot
     return True
-
-
-@inline
-def _mode_on(modes: Records, operation: Record, machine: int) -> int:
-    for mode in range(operation.first_mode, operation.end_mode):
-        if modes[mode].machine == machine:
-            return mode
-    return NONE
 
 
 @subroutine
@@ -162,7 +153,7 @@ def _send_home(problem: Problem, state: State, position: int) -> bool:
                     break
             other += step
     row = lift(state, position)
-    row.mode, row.cause = _mode_on(problem.modes, operation, operation.home), HOMEWARD
+    row.mode, row.cause = mode_on(problem.modes, operation, operation.home), HOMEWARD
     row.slot, row.detached = low + below(state.rng, high - low + 1), False
     return row.mode != NONE
 

@@ -79,6 +79,23 @@ def advance(
         book(problem, frontier, row)
 
 
+@inline
+def rewind(problem: Problem, state: State, first: int) -> None:
+    """Make the frontier that of the rows before `first`, from the nearest checkpoint."""
+    control, frontier = state.control[0], state.frontier
+    words, stride = len(frontier), control.stride
+    checkpoint = min(first // stride, control.valid - 1)
+    for word in range(words):
+        frontier[word] = state.checkpoints[checkpoint * words + word]
+    for position in range(checkpoint * stride, first):
+        book(problem, frontier, state.rows[position])
+        if position + 1 == control.valid * stride:
+            for word in range(words):
+                state.checkpoints[control.valid * words + word] = frontier[word]
+            control.valid += 1
+    control.work += first - checkpoint * stride
+
+
 @kernel
 def clear(state: State, empty: Integers) -> None:
     """Begin a pass with no operation placed."""

@@ -5,6 +5,7 @@ from solver.engines.compiled.jit import subroutine
 from solver.engines.compiled.rng import below, uniform
 from solver.engines.coupled.kernels.calendars import clock_at, instant_at
 from solver.engines.coupled.kernels.changeovers import changeover
+from solver.engines.coupled.kernels.edits import mode_on
 from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.state import (
     ABSENT,
@@ -27,6 +28,10 @@ _PUSH_WEIGHT, _OVERRUN_WEIGHT = 0.12, 3.0
 _JITTER = 0.3
 #: What a forbidden gap, or the one that it came from, counts for in typical durations.
 _LAST_RESORT = 1e3
+#: The chance that a row which overtakes others is the one that counts as moved.
+_DETACH = 0.85
+#: Under a move cost, the chance that the machines tried include that of the standing plan.
+_TRY_HOME = 0.7
 
 
 @subroutine
@@ -78,8 +83,8 @@ def find_slots(problem: Problem, state: State) -> bool:
             return False
         row.machine = problem.modes[row.mode].machine
         if operation.home != NONE and row.cause != HOMEWARD:
-            row.detached = row.slot <= mark.position and uniform(rng) < 0.6
-            row.detached = row.detached or (mark.position == ABSENT and uniform(rng) < 0.3)
+            overtakes = _next_rank(state, row.machine, row.slot) < operation.rank
+            row.detached = overtakes and uniform(rng) < _DETACH
         mark.added, mark.slot, mark.new_end = control.stamp, row.slot, row.end
         control.first, control.last = min(control.first, row.slot), max(control.last, row.slot)
         place = index
@@ -89,6 +94,18 @@ def find_slots(problem: Problem, state: State) -> bool:
             added[place - 1] = added[control.adding]
             place -= 1
     return True
+
+
+@subroutine
+def _next_rank(state: State, machine: int, position: int) -> int:
+    """Return the place in the standing plan of the machine's next row that keeps to it."""
+    control = state.control[0]
+    for index in range(position, min(position + _GAPS_TRIED * control.machines, control.count)):
+        row = state.rows[index]
+        stays = state.marks[row.operation].removed != control.stamp
+        if row.machine == machine and row.rank != NONE and stays:
+            return row.rank
+    return NEVER
 
 
 @subroutine
@@ -130,6 +147,12 @@ def _choose(
     noise = control.noise * control.scale * uniform(rng)
     choices = operation.end_mode - operation.first_mode
     offset = below(rng, choices)
+    homesick = 0.0
+    if control.move_price and operation.home != NONE:
+        homesick = 2 * uniform(rng) * control.move_price / control.time_value
+        if uniform(rng) < _TRY_HOME:
+            home = mode_on(problem.modes, operation, operation.home) - operation.first_mode
+            offset = (home - below(rng, _MODES_TRIED)) % choices
     least, found = 0.0, False
     after, before, instant = 0, 0, 0
     for turn in range(min(choices, _MODES_TRIED)):
@@ -172,6 +195,12 @@ def _choose(
                 barred = barred or forbidden
             score += _OVERRUN_WEIGHT * max(end - min(room, finish), 0) + noise * uniform(rng)
             score += (cost + mode.cost_per_tick * mode.duration) / control.time_value
+            if homesick and (
+                mode.machine != operation.home
+                or (previous >= 0 and rows[previous].rank > operation.rank)
+                or (position < control.count and 0 <= rows[position].rank < operation.rank)
+            ):
+                score += homesick
             if barred or (same and control.adding == 1):
                 score += _LAST_RESORT * control.scale
             if not found or score < least:

@@ -117,9 +117,11 @@ CONTROL = record_type(
     work_share=np.float64,
     end_price=np.float64,
     late_price=np.float64,
-    move_cost=np.float64,
+    move_price=np.float64,
     change_price=np.float64,
     promise_price=np.float64,
+    #: What a resequenced order costs when plans are compared.
+    move_cost=np.float64,
     #: Sums of money that differ by less are equal.
     tolerance=np.float64,
     #: How far above its threshold a move may seem before it is given up.
@@ -185,6 +187,8 @@ class State(NamedTuple):
     frontier: Integers
     pool: Integers
     scratch: Integers
+    #: For each machine, the last move that has unsettled it.
+    touched: Integers
     tallies: Records
     control: Records
     rng: Rng

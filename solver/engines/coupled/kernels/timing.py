@@ -129,7 +129,7 @@ def place(
     energy += control.end_price * (row.end - operation.head) + control.late_price * max(late, 0)
     energy += mark.pull * max(row.end - mark.aim, 0)
     if row.counted:
-        energy += control.move_cost + control.change_price
+        energy += control.move_price + control.change_price
     energy += control.change_price * operation.novelty
     energy -= control.promise_price * operation.firmness
     if overruns:
