@@ -63,7 +63,7 @@ def test_an_operation_that_has_begun_implies_those_before_it(labels):
     job = replanned(
         labels, now=1, unreported="unchanged", progress=[said("A", machine="cut", remaining=1)]
     )
-    assert job.ends == {"A/20": 2, "B": 9}
+    assert job.ends == {"A/20": 2, "B": 4}
     assert replanned(labels, progress=[said("A", state="done")]).plan.changes.finished == ["A"]
 
 

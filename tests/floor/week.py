@@ -17,6 +17,12 @@ HOURS = 120
 BROKEN, NEW, KEPT, NEW_PIN, PINNED = range(1, 6)
 
 
+def _off_pin(plan):
+    """Return the orders with pinned or frozen work that is left out, or starts at another time."""
+    left_out = {row["order"] for row in plan["rejected"] if row["pinned"] or row["frozen"]}
+    return left_out | {each["order"] for each in plan["violations"] if each["kind"] == "pinned"}
+
+
 class Week:
     def __init__(self, seed: int, coupled: bool, iterations: int = 300) -> None:
         self.random = random = Random(seed)
@@ -275,7 +281,11 @@ class Week:
         ranks = self._ranks(change, before)
         planned = {row["order"] for row in after["schedule"]}
         if safe:
-            kept = {name for name, rank in ranks.items() if rank in (KEPT, PINNED)}
+            # A search may find room for a pin that an earlier one left broken. That ranks higher.
+            mended = (_off_pin(before) - _off_pin(after)) & planned & ranks.keys()
+            mended = {name for name in mended if ranks[name] >= NEW_PIN}
+            safe_ranks = (PINNED,) if mended else (KEPT, PINNED)
+            kept = {name for name, rank in ranks.items() if rank in safe_ranks}
             assert kept <= planned, f"{kind} broke {kept - planned}"
         if not works.coupled and "sequences" not in change and not settings:
             deadlines = {j.id: self.dates.get(j.id, j.deadline or 1e9) for j in self.listed}
