@@ -74,6 +74,8 @@ def _one_of_each(value: object) -> object:
 
 
 def _check_instant(value: object) -> float | str:
+    if type(value) is int and -MAX_INSTANT <= value <= MAX_INSTANT:
+        return value
     if isinstance(value, str):
         try:
             if _ISO_INSTANT.fullmatch(value) and datetime.fromisoformat(value.upper()):

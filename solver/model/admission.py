@@ -16,6 +16,7 @@ _DEFAULT_LIMITS = Limits()
 _FULL_SETUP_TABLES = 4
 
 
+@collector_paused()
 def admit(
     request: PlanRequest, limits: Limits = _DEFAULT_LIMITS, submitted_at: datetime | None = None
 ) -> PlanRequest:

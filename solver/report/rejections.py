@@ -10,9 +10,11 @@ from solver.model import Placement, Rank, Shop, Solution, TimedOrder
 from solver.model.reading import some_of
 from solver.model.solution import holds
 from solver.report.prospects import Prospects
+from solver.report.rows import row_maker
 from solver.timing import place, place_running
 
 _RIVALS_SOUGHT = 3
+_rejected = row_maker(RejectedOrder)
 
 
 class Rejections:
@@ -32,18 +34,20 @@ class Rejections:
             for number in order.operations:
                 pinned |= self._shop.operations[number].pin is not None
                 frozen |= self._shop.operations[number].frozen
-            self._known[key] = RejectedOrder(
-                order=source.id,
-                reason=reason,
-                message=message,
-                family=source.family_name,
-                revenue=source.revenue,
-                rejection_cost=source.rejection_cost,
-                meta=source.meta,
-                promised=order.required,
-                released=order.released,
-                pinned=pinned,
-                frozen=frozen,
+            self._known[key] = _rejected(
+                {
+                    "order": source.id,
+                    "reason": reason,
+                    "message": message,
+                    "family": source.family_name,
+                    "revenue": float(source.revenue),
+                    "rejection_cost": float(source.rejection_cost),
+                    "meta": None if source.meta is None else dict(source.meta),
+                    "promised": order.required,
+                    "released": order.released,
+                    "pinned": pinned,
+                    "frozen": frozen,
+                }
             )
         return self._known[key]
 

@@ -8,6 +8,7 @@ from typing import Any
 from solver.check import Breach
 from solver.contract import Moment, PlanResult, Violation
 from solver.contract.bulk import collector_paused
+from solver.contract.result import ScheduledOrder, Span
 from solver.model import FOREVER, Needs, Placement, Shop, Solution, TimedOrder
 from solver.model.calendar import Spans, open_spans
 from solver.model.solution import machine_cost, order_end
@@ -15,10 +16,10 @@ from solver.report.bans import ban_on
 from solver.report.pressure import Pressure, displaced_claim, late_claim
 from solver.report.prospects import Prospects
 from solver.report.rejections import Rejections, Rivals, lacking_predecessors
+from solver.report.rows import row_maker
 from solver.report.usage import Usage
 
-#: Validation copies it, so rows can share it.
-_NOTHING: dict[str, Any] = {}
+_scheduled, _span = row_maker(ScheduledOrder), row_maker(Span)
 #: The costs that stand on rows.
 _ROW_COSTS = ("tardiness_penalty", "setup_cost", "earliness_penalty", "machine_cost")
 
@@ -75,7 +76,7 @@ class Reporter:
                 "objective": {"profit": revenue - fsum(costs.values()), "revenue": revenue} | costs,
                 "start": self._moment(0),
                 "end": self._moment(usage.end),
-                "schedule": schedule,
+                "schedule": list(map(_scheduled, schedule)),
                 "rejected": [
                     self._rejections.row(
                         o,
@@ -131,10 +132,10 @@ class Reporter:
         )
         shop, moment, units = self._shop, self._moment, self._shop.timeline.units
         order, operation = shop.orders[placement.order], shop.operations[placement.operation]
-        source = order.source
+        source, meta = order.source, order.source.meta
         prepared, began, ended = moment(setup_start), moment(start), moment(end)
-        stretches = [{"start": began, "end": ended}]
-        setup_stretches = [{"start": prepared, "end": began}] if setup else []
+        stretches = [_span({"start": began, "end": ended})]
+        setup_stretches = [_span({"start": prepared, "end": began})] if setup else []
         if end - setup_start != setup + duration:
             working = shop.calendar_for(machine, operation.needs)
             setting = shop.calendar_for(machine, operation.needs, crew)
@@ -157,35 +158,35 @@ class Reporter:
             "family": operation.family,
             "processing_time": units(duration),
             "setup_time": units(setup),
-            "revenue": 0.0 if ended_order is None else source.revenue,
+            "revenue": 0.0 if ended_order is None else float(source.revenue),
             "tardiness_penalty": source.tardiness_weight * late,
-            "setup_cost": cost,
+            "setup_cost": float(cost),
             "due": self._date(order.due),
             "deadline": self._date(order.own_deadline),
             "required": order.required,
             "pinned": operation.pin is not None,
             "running": operation.running is not None,
+            "meta": None if meta is None else dict(meta),
+            "operation": operation.name,
+            "needs": self._named(operation.needs) if operation.needs else {},
+            "setup_needs": self._named(crew) if crew else {},
+            "attributes": dict(operation.attributes) if operation.attributes else {},
+            "quantity": source.quantity,
+            "earliness": early,
+            "earliness_penalty": source.earliness_weight * early,
+            "machine_cost": machine_cost(shop, placement),
             "promised": not order.released,
             "released": order.released,
             "frozen": operation.frozen,
             "paused": operation.paused,
             "done_quantity": operation.done_quantity,
-            "meta": source.meta,
-            "operation": operation.name,
-            "needs": self._named(operation.needs) if operation.needs else _NOTHING,
-            "setup_needs": self._named(crew) if crew else _NOTHING,
-            "attributes": operation.attributes or _NOTHING,
-            "quantity": source.quantity,
-            "earliness": early,
-            "earliness_penalty": source.earliness_weight * early,
-            "machine_cost": machine_cost(shop, placement),
         }
 
     def _named(self, needs: Needs) -> dict[str, int]:
         return {self._shop.resources[each].id: amount for each, amount in needs}
 
-    def _spans(self, spans: Spans) -> list[dict[str, Moment]]:
-        return [{"start": self._moment(start), "end": self._moment(end)} for start, end in spans]
+    def _spans(self, spans: Spans) -> list[Span]:
+        return [_span({"start": self._moment(a), "end": self._moment(b)}) for a, b in spans]
 
     def _date(self, ticks: int) -> Moment | None:
         stated = ticks != FOREVER and self._shop.timeline.can_state(ticks)
