@@ -80,6 +80,12 @@ def with_free_dates(request: Document, seed: int) -> tuple[Document, int]:
     return request | {"orders": orders}, setups
 
 
+def with_a_setter(request: Document) -> Document:
+    """Make every setup need a crew that is never short, which calls for the coupled engine."""
+    setters = [{"id": "setter", "capacity": len(request["machines"])}]
+    return request | {"resources": setters, "setups": request["setups"] | {"needs": ["setter"]}}
+
+
 def _findings(name: str, request: Document, setups: int, seconds: float) -> list[Finding]:
     plan = solver.solve(request | {"options": {"time_limit_seconds": seconds, "threads": 1}})
     excess = 100 * (sum(row.setup_time for row in plan.schedule) / setups - 1)
@@ -105,6 +111,9 @@ def main(argv: Sequence[str] | None = None) -> None:
             "One machine": one,
             "Three machines": roomy(arguments.orders, 3, seed),
             "Free due dates": with_free_dates(one[0], seed),
+        }
+        cases |= {
+            f"{name}, coupled": (with_a_setter(r), least) for name, (r, least) in cases.items()
         }
         for name, (request, setups) in cases.items():
             findings += _findings(f"{name}, seed {seed}", request, setups, arguments.seconds)

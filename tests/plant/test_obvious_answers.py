@@ -3,6 +3,7 @@
 import pytest
 
 import solver
+from benchmarks.targets.ties import roomy, with_a_setter
 from solver.instances.plants import moulding_shop
 
 FEW_STEPS = {"max_iterations": 20, "time_limit_seconds": 60}
@@ -154,3 +155,11 @@ def test_a_quote_does_not_make_a_begun_order_miss_its_deadline():
     options = solver.quote(plan, {"order": order, "options": MILL["options"]}).options
 
     assert all(each.end >= 10 for each in options)
+
+
+@pytest.mark.parametrize("machines", [1, 3])
+def test_campaigns_follow_the_shortest_changeovers(machines):
+    request, least = roomy(60, machines, seed=0)
+    plan = solver.solve(with_a_setter(request) | {"options": MILL["options"]})
+
+    assert sum(row.setup_time for row in plan.schedule) <= 1.1 * least

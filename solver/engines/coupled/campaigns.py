@@ -12,12 +12,19 @@ from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.state import KIND, MACHINE_WORDS
 from solver.engines.coupled.starts import raise_keys
 from solver.engines.coupled.team import Team
+from solver.engines.coupled.tours import short_path
 from solver.engines.coupled.walker import Plan
+from solver.model import Setup
 
 #: The work is cut by its dates into so many campaigns, each of which runs every family once.
 _CAMPAIGNS = (1, 2, 3, 4, 6, 8, 12, 20, 40)
 #: So many of the family and the attributes take a turn at leading the sort.
 _LEADS = 3
+#: Batches are sequenced by their changeovers if there are so few in all, and on one path with its
+#: machines. A draft's paths share so many kicks.
+_MOST_TOURED, _LONGEST_TOUR, _KICKS = 300, 40, 60
+#: On a path, a forbidden changeover or a typical sum of money counts as so many typical durations.
+_OUT_OF_THE_QUESTION = 1e4
 
 
 def try_campaigns(team: Team) -> None:
@@ -44,15 +51,63 @@ def _drafts(team: Team, rows: Records, count: int) -> Iterator[Plan]:
         return
     initial = team.encoding.empty[np.arange(team.encoding.machines) * MACHINE_WORDS + KIND]
     for lead in range(min(setups.dimensions, _LEADS)):
-        turns = np.roll(np.arange(setups.dimensions), -lead)
-        values = setups.traits["value"][rows["kind"][:, None] + turns]
+        subjects = np.roll(np.arange(setups.dimensions), -lead)
+        values = setups.traits["value"][rows["kind"][:, None] + subjects]
         ready_for = setups.traits["value"][initial + lead]
         batch = _by_urgency(campaign, values[:, 0], due)
         for draft in (rows, _gathered(problem, rows, batch, values[:, 0], ready_for)):
             changes = (campaign > 0) | (values[:, 0] != ready_for[draft["machine"]])
             # Every other batch runs backwards, so that it begins as the one before it ends.
             minor = values[:, :0:-1].T * np.where(batch % 2, -1, 1)
-            yield _in_turn(team, draft, np.lexsort((due, *minor, batch, changes, campaign)))
+            turns = np.lexsort((due, *minor, batch, changes, campaign))
+            yield _in_turn(team, draft, turns)
+        if batch.max() < _MOST_TOURED:
+            for may_move in (False, True)[: team.encoding.machines]:
+                yield _toured(team, draft[turns], campaign[turns], batch[turns], may_move)
+
+
+def _toured(team: Team, rows: Records, campaign: Integers, batch: Integers, may_move: bool) -> Plan:
+    """Return the plan in which each campaign's batches follow a short path of changeovers.
+
+    If they `may_move`, one path runs through all their machines, whatever loads that gives.
+    """
+    shop, machines = team.encoding.shop, team.problem.modes["machine"].tolist()
+    operations = [shop.operations[each] for each in rows["operation"].tolist()]
+    its = team.problem.operations[rows["operation"]]
+    firsts = its["first_mode"] if may_move else rows["mode"].copy()
+    ends = its["end_mode"] if may_move else firsts + 1
+    groups: dict[tuple[int, ...], dict[int, list[int]]] = {}
+    for row, (first, end) in enumerate(zip(firsts.tolist(), ends.tolist(), strict=True)):
+        batches = groups.setdefault((int(campaign[row]), *machines[first:end]), {})
+        batches.setdefault(int(batch[row]), []).append(row)
+    last, turns = list(shop.running), list[int]()
+    for (_, *choice), batches in sorted(groups.items()):
+        members, depots = list(batches.values()), len(choice)
+        path = np.arange(depots, depots + len(members))
+        if depots + len(members) <= _LONGEST_TOUR:
+            tails = [(machine, last[machine]) for machine in choice]
+            tails += [(choice[0], operations[each[-1]]) for each in members]
+            lengths = np.zeros((len(tails), len(tails)))
+            lengths[:, depots:] = [
+                [_length(team, shop.setups.between(*tail, operations[each[0]])) for each in members]
+                for tail in tails
+            ]
+            path = short_path(lengths, _KICKS // len(groups), team.random)
+        way = 0
+        for node in path.tolist():
+            if node < depots:
+                way = node
+                continue
+            own = members[node - depots]
+            rows["mode"][own], rows["machine"][own] = firsts[own] + way, choice[way]
+            last[choice[way]] = operations[own[-1]]
+            turns += own
+    return _in_turn(team, rows, np.array(turns))
+
+
+def _length(team: Team, setup: Setup) -> float:
+    worse = setup.forbidden + setup.cost / team.scales.money
+    return setup.time + worse * _OUT_OF_THE_QUESTION * team.scales.duration
 
 
 def _by_urgency(campaign: Integers, values: Integers, due: Integers) -> Integers:
