@@ -163,3 +163,14 @@ def test_campaigns_follow_the_shortest_changeovers(machines):
     plan = solver.solve(with_a_setter(request) | {"options": MILL["options"]})
 
     assert sum(row.setup_time for row in plan.schedule) <= 1.1 * least
+
+
+def test_a_rush_order_sends_a_promised_one_that_can_wait_to_the_end():
+    jobs = [job(f"J{n}", 100, release=4 * n, deadline=4 * n + 6) for n in range(30)]
+    jobs[9] = job("J9", 100, release=36, due=42, tardiness_weight=1)
+    plan = solver.solve(MILL | {"orders": jobs})
+    rush = job("rush", 1, release=36, deadline=42, required=True)
+    later = solver.replan(plan, {"add": [rush], "move_cost": 10, "options": FEW_STEPS})
+
+    assert later.violations == []
+    assert later.changes.made_late == ["J9"] and len(later.changes.resequenced) <= 2

@@ -8,6 +8,7 @@ gap. These plans are the floor under the annealing's answers.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.engines.compiled.arrays import NEVER, Integers, Records
 from solver.engines.coupled.kernels.ejection import (
@@ -38,6 +39,8 @@ _BATCH = 512
 _REACH, _FINALISTS = 1_000, 3
 #: A way is given up when it costs so many typical decisions more than the best.
 _MARGIN = 1.0
+#: A chain of ejections has at most so many insertions.
+_LONGEST_CHAIN = 5
 #: So many orders that a plan lacks are offered its free time, in this share of the search.
 _FILLERS, _FILLING_SHARE = 30, 0.2
 
@@ -49,10 +52,44 @@ def insert_directly(team: Team, order: int, until: float, work: int = _MOST_WORK
     """Return the best direct insertion into the team's plan found by that share of the search."""
     if not team.problem.orders["possible"][order]:
         return None
-    way = _lacking_steps(team, order)
+    backing = team.problem.orders["backing"]
+    return _inserted(team, team.best, order, backing >= max(backing[order], 1), until, work)
+
+
+def insert_by_chains(team: Team, order: int, until: float, insertions: int) -> None:
+    """Let an owed order eject other owed ones, which are then inserted in turn."""
+    start, rounds, orders = team.best, team.rounds, team.problem.orders
+    lacked, stuck = team.lacking(), np.zeros(len(orders), np.bool_)
+    plan, spared, length = start, stuck.copy(), 0
+    following = order
+    for _ in range(insertions):
+        if rounds.spent >= until or rounds.stop_reason():
+            return
+        spared[following], length = True, length + 1
+        found = _inserted(team, plan, following, spared, 0, BRIEF_WORK // 3)
+        if found is None and plan is start:
+            return
+        team.offer(plan := found or plan)
+        ejected = np.setdiff1d(team.lacking(plan), lacked)
+        if order not in team.lacking() and not len(ejected):
+            return
+        if length == 1:
+            first_ejected = ejected
+        if found and len(ejected) and length < _LONGEST_CHAIN:
+            following = int(ejected[0])
+        else:
+            # The next chain must begin in another way.
+            stuck[first_ejected[:1]] = True
+            plan, spared, length, following = start, stuck.copy(), 0, order
+
+
+def _inserted(
+    team: Team, plan: Plan, order: int, spared: NDArray[np.bool_], until: float, work: int
+) -> Plan | None:
+    way = _lacking_steps(team, plan, order)
     if not len(way):
-        return team.best
-    insertion, began = _Insertion(team, order, way), team.rounds.spent
+        return plan
+    insertion, began = _Insertion(team, plan, order, spared, way), team.rounds.spent
     for index in range(len(way)):
         share = (index + 1) / len(way)
         insertion.settle(index, began + share * (until - began), share * work, share * _LEAST_WORK)
@@ -76,10 +113,10 @@ def fill_free_time(team: Team) -> None:
             team.offer(found)
 
 
-def _lacking_steps(team: Team, order: int) -> Records:
+def _lacking_steps(team: Team, plan: Plan, order: int) -> Records:
     """Return a step for each operation that the plan lacks, of the order and of those it awaits."""
     shop, planned = team.encoding.shop, np.zeros(len(team.problem.operations), np.bool_)
-    planned[team.best.rows["operation"]] = True
+    planned[plan.rows["operation"]] = True
     wanted = np.zeros(len(shop.orders), np.bool_)
     wanted[_with_predecessors(team, order)] = True
     turns = team.encoding.sequence[wanted[team.encoding.sequence]].tolist()
@@ -101,18 +138,19 @@ def _with_predecessors(team: Team, order: int) -> list[int]:
 class _Insertion:
     """The search for one order's place, on the first walker."""
 
-    def __init__(self, team: Team, order: int, way: Records) -> None:
+    def __init__(
+        self, team: Team, plan: Plan, order: int, spared: NDArray[np.bool_], way: Records
+    ) -> None:
         self._team, self._problem, self._way = team, team.problem, way
-        self._plan, self._walker = team.best, team.walkers[0]
-        self._segment = whole(team.problem, team.best)
-        self._rows = team.best.rows[self._segment.first :]
+        self._plan, self._walker = plan, team.walkers[0]
+        self._segment = whole(team.problem, plan)
+        self._rows = plan.rows[self._segment.first :]
         self._keys = np.maximum.accumulate(self._rows["key"])
-        backing = team.problem.orders["backing"]
-        self._spared = (backing >= max(backing[order], 1)).astype(np.int64)
+        self._spared = spared.astype(np.int64)
         self._spared[_with_predecessors(team, order)] = 1
         self._began = int(self._walker.control.work)
         #: An optional order must gain something.
-        self._least = math.inf if backing[order] else 0.0
+        self._least = math.inf if team.problem.orders["backing"][order] else 0.0
         self.best: Plan | None = None
 
     def settle(self, index: int, until: float, most: float, least: float) -> None:

@@ -6,7 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from solver.engines.coupled.direct import BRIEF_WORK, insert_directly
+from solver.engines.coupled.direct import BRIEF_WORK, insert_by_chains, insert_directly
+from solver.engines.coupled.scales import TINY
 from solver.engines.coupled.segments import Segment, around, replaced
 from solver.engines.coupled.starts import forced, repaired
 from solver.engines.coupled.team import Team
@@ -23,6 +24,8 @@ _FRUITLESS_ATTEMPTS = 60
 #: Of the owed orders that a plan lacks, so many are tried one by one, in this share of the search.
 _OWED_AT_ONCE, _SHARE_FOR_OWED = 30, 0.25
 _STEPS_TO_RETRY = 1_500
+#: Chains of ejections get so many insertions for an order, and up to ten times that for few orders.
+_CHAINED_INSERTIONS = 4
 
 
 def fit_in(team: Team, order: int, until: float, direct: Plan | None = None) -> None:
@@ -56,13 +59,13 @@ def keep_promises(team: Team) -> None:
         if team.rounds.stop_reason() or (index > 1 and team.rounds.spent > 2 * _SHARE_FOR_OWED):
             break
         if order in team.lacking():
-            until = _SHARE_FOR_OWED * index / len(lacking)
-            fit_in(
-                team,
-                order,
-                until,
-                insert_directly(team, order, until / 2, BRIEF_WORK * max(10 // len(lacking), 1)),
-            )
+            until, effort = _SHARE_FOR_OWED * index / len(lacking), max(10 // len(lacking), 1)
+            if direct := insert_directly(team, order, until / 2, effort * BRIEF_WORK):
+                team.offer(direct)
+            if order in team.lacking() and team.size > TINY:
+                halfway = (team.rounds.spent + until) / 2
+                insert_by_chains(team, order, halfway, effort * _CHAINED_INSERTIONS)
+            fit_in(team, order, until)
 
 
 def retry_a_promise(team: Team) -> None:

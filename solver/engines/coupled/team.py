@@ -72,10 +72,10 @@ class Team:
         """Whether nothing is left to search for but ties."""
         return self.meets_bound and not (self.scales.move_cost and self.best.tally.moved)
 
-    def lacking(self) -> Integers:
-        """Return the owed orders that the best plan lacks, though each is possible by itself."""
+    def lacking(self, plan: Plan | None = None) -> Integers:
+        """Return the owed orders that a plan, or the best, lacks, though each is possible alone."""
         orders, there = self.problem.orders, np.zeros(len(self.problem.operations), np.bool_)
-        there[self.best.rows["operation"]] = True
+        there[(plan or self.best).rows["operation"]] = True
         return np.flatnonzero((orders["backing"] > 0) & ~there[orders["end_operation"] - 1])
 
     def walk(self, walker: Walker, steps: int, until: float = math.inf) -> None:

@@ -1,4 +1,4 @@
-"""A short path through a few batches: or-opt (Or, 1976), with random kicks."""
+"""A short path through a few batches: or-opt, with random kicks."""
 
 import numpy as np
 
