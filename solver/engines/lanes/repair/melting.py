@@ -1,5 +1,7 @@
-"""Anneals windows of a plan, which finds what the dynamic programme cannot: other batches, and
-chains of moves that go back and forth between machines.
+"""Anneals windows of a plan.
+
+That finds what the dynamic programme cannot: other batches, and chains of moves that go back and
+forth between machines.
 """
 
 import numpy as np
@@ -16,7 +18,9 @@ from solver.engines.lanes.repair.window import MOST_MACHINES, Place, Window, ins
 
 #: The least and the most heat to begin with, as shares of what a losing step typically loses.
 _HEAT = (0.1, 0.5)
-_STAGES, _LARGE = 8, 60
+_STAGES = 8
+#: A window with more orders gets less heat.
+_LARGE = 60
 #: The work for each pair of a window's orders, and the most for any window.
 _WORK_PER_PAIR, _MOST_WORK = 1_000, 5_000_000
 #: What Python's part of one window costs, and the measuring of the typical loss.
