@@ -17,14 +17,19 @@ def new_rng(seed: int, stream: int = 0) -> Rng:
 
 
 @inline
-def uniform(rng: Rng) -> float:
-    """Return a number in [0, 1)."""
+def random_bits(rng: Rng) -> np.uint64:
     state = rng[0]
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
     state ^= state << np.uint64(17)
     rng[0] = state
-    return float(np.int64(state >> np.uint64(11))) * 2.0**-53
+    return np.uint64(state)
+
+
+@inline
+def uniform(rng: Rng) -> float:
+    """Return a number in [0, 1)."""
+    return float(np.int64(random_bits(rng) >> np.uint64(11))) * 2.0**-53
 
 
 @inline

@@ -12,6 +12,8 @@ from solver.engines.compiled.warming import compiling
 from solver.engines.lanes.batches.prices import PriceProfile
 from solver.engines.lanes.batches.tour import tour
 from solver.engines.lanes.batches.value_table import value_table_of
+from solver.engines.lanes.bounds.batching import BatchRelaxation
+from solver.engines.lanes.bounds.capacity import CapacityRelaxation
 from solver.engines.lanes.bounds.domains import domains_of
 from solver.engines.lanes.bounds.knapsack import RejectionKnapsack
 from solver.engines.lanes.bounds.paths import PathRelaxation
@@ -22,11 +24,14 @@ from solver.engines.lanes.kernels.problem import (
     blank_tasks,
     with_standing,
 )
+from solver.engines.lanes.kernels.schedule import new_schedule
 from solver.engines.lanes.repair.descent import Descent
 from solver.engines.lanes.repair.pricing import Pricing
 from solver.engines.lanes.run import Run
 from solver.engines.lanes.search import search
 from solver.engines.lanes.ties.criteria import REFERENCE
+from solver.engines.lanes.warp.melt import Melt, Recipe
+from solver.engines.lanes.warp.neighbours import NEIGHBOURS
 
 #: Too many for the tie search to do without annealing, and few enough for it to enumerate.
 _ORDERS = 7
@@ -39,7 +44,7 @@ def warm_up(announce: Callable[[str], None] | None = None, backwards: bool = Fal
     if _ready.is_set():
         return
     # The first two are half of the work, and the later ones need little of it.
-    stages = (_auto, _ties, _sparrow, _repair, _batches, _knapsack)
+    stages = (_auto, _ties, _warp, _sparrow, _repair, _batches, _knapsack)
     with collector_paused():
         for stage in reversed(stages) if backwards else stages:
             with compiling(f"lanes{stage.__name__}", announce):
@@ -56,6 +61,13 @@ def _ties(problem: Problem) -> None:
     search(replan, Run(math.inf, max_iterations=1, references=references))
 
 
+def _warp(problem: Problem) -> None:
+    neighbours = np.zeros((_ORDERS, 2, NEIGHBOURS), np.int32)
+    recipe, plan = Recipe(1.0, 1.0, 1.0, 0.0, 0.0, 1.0), new_schedule(problem, [[0]])
+    melt = Melt(problem, plan, neighbours, recipe, np.random.default_rng(0), np.arange(1))
+    melt.tasks(0.0, 1, 1)[0]()
+
+
 def _sparrow(problem: Problem) -> None:
     parameters = SparrowParameters().model_dump()
     search(problem, Run(math.inf, algorithm="sparrow", max_iterations=1, sparrow=parameters))
@@ -69,6 +81,9 @@ def _batches(problem: Problem) -> None:
     profile = PriceProfile(np.zeros(1), np.zeros(1), 7)
     if table := value_table_of(problem, profile, lambda: False):
         tour(problem, table, 1, lambda: False)
+    domains = domains_of(problem)
+    periods = CapacityRelaxation(problem, domains).periods
+    list(BatchRelaxation(problem, domains, periods, domains.forfeit).descend(1))
 
 
 def _knapsack(problem: Problem) -> None:

@@ -1,6 +1,8 @@
 """Problems for the tests of the methods, and the best scores of small ones."""
 
+import itertools
 import math
+import random
 from functools import cache
 
 from solver.contract import PlanRequest, parse_data
@@ -28,7 +30,42 @@ def tiny_data(seed, max_orders=6):
 @cache
 def solved_awkward(seed, max_orders=6):
     """Return an awkward problem, and its best score by the checker's enumeration."""
-    request = parse_data(tiny_data(seed, max_orders), PlanRequest)
+    return _solved(tiny_data(seed, max_orders))
+
+
+@cache
+def solved_batches(seed, twins=False):
+    """Return the same for a few families with long changeovers, some of them promised."""
+    draw, names = random.Random(seed), "abc"
+    machines = [{"id": f"M{m}"} for m in range(2 if twins else draw.randint(1, 2))]
+    if not twins and draw.random() < 0.5:
+        machines[0]["initial_family"] = "a"
+    orders = []
+    for number in range(7 - 2 * (len(machines) - 1)):
+        release = draw.randint(0, 25)
+        orders.append(
+            {
+                "id": str(number),
+                "family": names[number % 3] if number < 3 else draw.choice(names),
+                "processing_time": draw.randint(1, 5),
+                "revenue": draw.randint(3, 20),
+                "release": release,
+                "due": release + draw.randint(3, 8),
+                "deadline": release + draw.randint(8, 20),
+                "tardiness_weight": draw.randint(0, 2),
+                "required": draw.random() < 0.15,
+            }
+        )
+    rules = [
+        {"from": old, "to": new, "time": draw.randint(1, 5), "cost": draw.randint(0, 6)}
+        for old, new in itertools.permutations(names, 2)
+    ]
+    setups = {"rules": rules, "before_release": draw.random() < 0.5}
+    return _solved({"orders": orders, "machines": machines, "setups": setups})
+
+
+def _solved(document):
+    request = parse_data(document, PlanRequest)
     encoding, best = encode(build_shop(request)), best_plan(request)
     problem = encoding.problem
     return problem, best.profit - encoding.base_profit - problem.promise_value * best.missing

@@ -7,6 +7,9 @@ import pytest
 
 from solver.engines.lanes.auto.bounding import Bounding
 from solver.engines.lanes.auto.branch_and_bound import BranchAndBound
+from solver.engines.lanes.auto.root_bound import RootBound
+from solver.engines.lanes.auto.shared import SharedState
+from solver.engines.lanes.bounds.batching import BatchRelaxation
 from solver.engines.lanes.bounds.capacity import CapacityRelaxation
 from solver.engines.lanes.bounds.completion import path_completion, plain_completion
 from solver.engines.lanes.bounds.domains import common_step, domains_of, money_step, time_step
@@ -15,8 +18,17 @@ from solver.engines.lanes.bounds.network import quantum_for
 from solver.engines.lanes.bounds.paths import PathRelaxation
 from solver.engines.lanes.bounds.r_algorithm import RAlgorithm
 from solver.engines.lanes.kernels.problem import best_values
+from solver.engines.lanes.kernels.schedule import new_schedule
+from solver.engines.lanes.search import quick_bound
 from solver.instances.cesaret import cesaret
-from tests.solver.lanes.problems import empty_state, problem_of, solved_awkward
+from solver.instances.families import families
+from tests.solver.lanes.problems import (
+    empty_state,
+    problem_of,
+    search_for,
+    solved_awkward,
+    solved_batches,
+)
 
 SEEDS = range(300)
 
@@ -32,12 +44,13 @@ def lowest_bound(relaxation, reach):
 
 
 def quanta(problem, domains):
-    """Return the exact quantum and the coarsest that is allowed, which divides next to nothing."""
+    """Return the exact quantum, one that divides next to nothing, and one that makes a lag."""
     exact = quantum_for(problem, domains, time_step(problem))
     if exact is None:
         return []
     busy = problem.tasks["duration"][:, :-1] + domains.least_setup
-    return [exact, max(int(busy[domains.possible].min()) - 1, 1)]
+    busy = busy[domains.possible]
+    return [exact, max(int(busy.min()) - 1, 1), int(busy.max()) + 1]
 
 
 def bounding_of(problem):
@@ -65,11 +78,51 @@ def test_prices_of_time_never_undercut_the_best_plan():
     assert tight > 30
 
 
+def test_twin_machines_share_their_prices_and_the_bound_stays_tight():
+    for seed in range(40):
+        problem, best = solved_batches(seed, twins=True)
+        relaxation = CapacityRelaxation(problem, domains_of(problem), 8)
+        assert len(relaxation.lowest) == 8
+        assert lowest_bound(relaxation, 5).bound >= best - slack(problem), seed
+
+
+@pytest.mark.parametrize("source", [solved_awkward, solved_batches])
+def test_batches_never_undercut_the_best_plan_at_any_prices(source, monkeypatch):
+    lower = 0
+    for seed in SEEDS if source is solved_awkward else range(150):
+        problem, best = source(seed)
+        domains = domains_of(problem, by_pairs=seed % 2 == 0)
+        capacity = CapacityRelaxation(problem, domains, 1 + seed % 12)
+        prices = lowest_bound(capacity, bounding_of(problem).money).best_multipliers
+        noise = np.random.default_rng(seed).uniform(0, 2 * (seed % 3), len(prices))
+        plain, _ = capacity.evaluate(prices + noise * (1 + prices))
+        batches = BatchRelaxation(problem, domains, capacity.periods, capacity.surplus)
+        ticks = max(time_step(problem) * (1 + seed % 5) - seed % 2, 1)
+        if source is solved_batches:
+            monkeypatch.setattr(batches, "_quantum", lambda _, ticks=ticks: ticks)
+        list(batches.descend(1))
+        assert batches.bound >= best - slack(problem), seed
+        lower += batches.bound < plain - slack(problem)
+    assert lower > (40 if source is solved_batches else 0)
+
+
+def test_batches_count_most_of_the_changeovers_of_a_stream_of_families():
+    problem = problem_of(families(1_000, 30))
+    first, outcome = quick_bound(problem), search_for(problem, 1_000)
+    shared = SharedState(problem, new_schedule(problem, outcome.sequences), first)
+    root = RootBound(problem, domains_of(problem), shared, seconds=5)
+
+    root.work(10**12, lambda: False)
+
+    assert root.finished
+    assert 0 < root.contribution.bound - outcome.gain < 0.6 * (first - outcome.gain)
+
+
 def test_paths_never_undercut_the_best_plan_however_coarse():
     tight = 0
     for seed in SEEDS:
         problem, best = solved_awkward(seed)
-        domains, money = domains_of(problem), bounding_of(problem).money
+        domains, money = domains_of(problem, by_pairs=seed % 2 == 0), bounding_of(problem).money
         for quantum in quanta(problem, domains):
             bound = lowest_bound(PathRelaxation(problem, domains, quantum), money).bound
             assert bound >= best - slack(problem), (seed, quantum)
@@ -93,7 +146,7 @@ def test_the_revenue_floor_spares_every_better_plan():
 def test_a_beam_proves_a_valid_bound_at_any_width_and_any_multipliers(nodes):
     for seed in SEEDS:
         original, best = solved_awkward(seed)
-        for coarseness in range(3):
+        for coarseness in range(4):
             bounding = bounding_of(original)
             problem, domains = bounding.problem, bounding.domains
             if coarseness == 0:
@@ -128,7 +181,7 @@ def branch_to_the_end(problem):
 def test_branching_alone_finds_and_proves_the_best_plan():
     for seed in SEEDS:
         problem, best = solved_awkward(seed)
-        if quanta(problem, domains_of(problem)):
+        if quanta(problem, domains_of(problem, by_pairs=True)):
             shared, _ = branch_to_the_end(problem)
             assert shared.proven, seed
             assert shared.score == pytest.approx(best, abs=slack(problem)), seed

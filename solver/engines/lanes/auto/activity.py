@@ -17,6 +17,10 @@ class Activity:
 
     #: Whether its steps count as iterations.
     takes_steps = False
+    #: Its usual time, against that of a thread's annealing.
+    share = 1.0
+    #: Whether it is doing work whose result can only show later.
+    preparing = False
 
     def __init__(self, shared: SharedState) -> None:
         self.shared = shared
@@ -58,6 +62,8 @@ class Activity:
         if shared.score > score or closed > _CLOSED * (self._bound_at_success - score):
             self._work_at_success = self._work
             self._bound_at_success = min(self.contribution.bound, self._bound_at_success)
+        if self.preparing:
+            self._work_at_success = self._work
         pays = self._work < 3 * self._work_at_success
-        self.charged += self._unbilled / (1 if pays else _IDLE_SHARE)
+        self.charged += self._unbilled / self.share / (1 if pays else _IDLE_SHARE)
         self._unbilled = 0

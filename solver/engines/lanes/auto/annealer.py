@@ -1,27 +1,40 @@
-"""Anneals a whole plan: in long cycles, in short descents after a kick, and from nothing."""
+"""Anneals a whole plan: in long cycles, with time warp, after a kick, and from nothing."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from solver.engines.compiled.arrays import NEVER
+from solver.engines.compiled.arrays import NEVER, Floats, Integers
 from solver.engines.compiled.rng import new_rng
 from solver.engines.lanes.auto.activity import Activity
 from solver.engines.lanes.auto.cooling import COLD, HOT, Cycles
+from solver.engines.lanes.auto.melting import (
+    POLISH_FROM,
+    can_melt,
+    melts_first,
+    recipe_for,
+    relaxed_plan,
+    time_price_of,
+)
 from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.kernels.problem import Problem
-from solver.engines.lanes.kernels.schedule import new_schedule
+from solver.engines.lanes.kernels.schedule import Schedule, new_schedule
 from solver.engines.lanes.local.anneal import anneal
 from solver.engines.lanes.local.calibration import calibrate, is_batched, typical_loss
 from solver.engines.lanes.local.kick import kick
 from solver.engines.lanes.local.state import Plans, Scratch, copy_of, new_plans, new_scratch
 from solver.engines.lanes.run import SLICE, Run
+from solver.engines.lanes.warp.melt import Melt
+from solver.engines.lanes.warp.neighbours import find_neighbours
 
 #: What Python's part of a slice, and of setting a descent up, costs in units of work.
 _CALL, _SET_UP = 5_000, 80_000
 #: Up to so many orders, a fresh start soon catches up with the best plan.
 _RESTART_SIZE = 120
+#: The shares of melts that begin from a relaxation's times and from a beam's opening, where there
+#: are such. And of the rest, those that melt only some machines, so that their gains add up.
+_RELAXED_SHARE, _OPENING_SHARE, _SOME_MACHINES_SHARE = 0.5, 0.6, 0.7
 
 
 class Annealer(Activity):
@@ -43,10 +56,7 @@ class Annealer(Activity):
 
     def slices(self) -> Iterator[int]:
         """Share the work between the ways, in favour of the one that finds better plans."""
-        ways = [self._cycles(), self._kicks(), self._restarts()]
-        usual = np.array([1.0, 0.05])
-        if is_batched(self._problem):
-            usual = np.array([1.0, 0.7, 1.5] if self._size <= _RESTART_SIZE else [1.0, 0.7])
+        ways, usual = self._ways()
         shares, spent = usual.copy(), np.zeros(len(usual))
         while True:
             way = int(spent.argmin()) if self._loss else 0
@@ -61,6 +71,18 @@ class Annealer(Activity):
                     shares[way] = 3 * usual[way]
             yield work
 
+    def _ways(self) -> tuple[list[Iterator[int]], Floats]:
+        """Return the ways and their usual shares of the work. The first measures the loss."""
+        problem, ways = self._problem, {self._cycles(): 1.0}
+        melts = can_melt(problem, self._best)
+        if melts:
+            ways[self._melts()] = 8.0 if melts_first(problem) else 1.0
+        if is_batched(problem) and not (melts and melts_first(problem)):
+            ways[self._kicks()] = 0.7
+            if self._size <= _RESTART_SIZE:
+                ways[self._restarts()] = 1.5
+        return list(ways), np.array(list(ways.values()))
+
     def _scratch(self) -> Scratch:
         state = calibrate(self._problem, self._best, self.shared.tolerance, self._loss)
         share = 0.6 * self._random.random() if self._loss else 0.0
@@ -73,13 +95,18 @@ class Annealer(Activity):
         before = scratch.state["steps"][0]
         steps = min(steps, self.steps_left)
         work = anneal(self._problem, plans, scratch, temperature, work, steps, self._rng)
-        steps = int(scratch.state["steps"][0] - before)
+        self._count(int(scratch.state["steps"][0] - before))
+        self._offer(plans.best)
+        return work + _CALL
+
+    def _count(self, steps: int) -> None:
         self.contribution.steps += steps
         self.steps_left -= steps
-        if (score := self.shared.score_of(plans.best)) > self._score + self.shared.tolerance:
-            self._best, self._score = copy_of(plans.best), score
+
+    def _offer(self, plan: Schedule) -> None:
+        if (score := self.shared.score_of(plan)) > self._score + self.shared.tolerance:
+            self._best, self._score = copy_of(plan), score
             self.contribution.plans = [self._best]
-        return work + _CALL
 
     def _cycles(self) -> Iterator[int]:
         """The first cycle is cold. It only measures the typical loss."""
@@ -100,6 +127,50 @@ class Annealer(Activity):
                 yield work
             self._loss = typical_loss(scratch.state) or self._loss
             yield _SET_UP
+
+    def _melts(self) -> Iterator[int]:
+        """Anneal with time warp, and polish what comes of it."""
+        problem, random, unit = self._problem, self._random, self._size**2 + 200
+        price = time_price_of(problem, self._best, self._loss)
+        neighbours = yield from find_neighbours(problem, price, random)
+        cycles = Cycles(self._run, self.shared, min(300 * unit, 30_000_000), 3, 4_000 * unit)
+        while True:
+            plan, heat, machines = yield from self._start_of_melt(whole=cycles.number < 2)
+            cycles.begin((len(machines) / len(problem.tasks)) ** 2)
+            price = time_price_of(problem, self._best, self._loss)
+            recipe = recipe_for(problem, price, self._loss, heat, random)
+            melt = Melt(problem, plan, neighbours, recipe, random, machines)
+            most_work = int(np.clip(cycles.expected_length / 300, SLICE / 10, 2 * SLICE))
+            while (progress := cycles.progress()) < POLISH_FROM:
+                (task,) = melt.tasks(progress / POLISH_FROM, most_work, self.steps_left)
+                work = task() + 2 * _CALL
+                self._count(melt.join())
+                cycles.add(work)
+                yield work
+            plans, scratch = new_plans(max(melt.plans(), key=self.shared.score_of)), self._scratch()
+            self._offer(plans.best)
+            while (progress := cycles.progress()) < 1:
+                temperature = recipe.cold * (1 - progress) / (1 - POLISH_FROM)
+                work = self._anneal(plans, scratch, temperature, most_work)
+                cycles.add(work)
+                yield work
+            yield _SET_UP
+
+    def _start_of_melt(self, whole: bool) -> Generator[int, None, tuple[Schedule, float, Integers]]:
+        """Return a plan, a heat and the machines. What a bound suggests is melted only a little."""
+        problem, shared, random = self._problem, self.shared, self._random
+        machines = np.arange(len(problem.tasks))
+        if shared.relaxed_ends is not None and random.random() < _RELAXED_SHARE:
+            plan = relaxed_plan(problem, shared, random)
+            yield 10 * _SET_UP
+            return plan, 0.05 * 10 ** -random.random(), machines
+        if shared.opening is not None and random.random() < _OPENING_SHARE:
+            plans = new_plans(shared.opening)
+            yield from self._descend(plans, -math.inf)
+            return plans.best, 0.08 * 8 ** -random.random(), machines
+        if len(machines) > 2 and not whole and random.random() < _SOME_MACHINES_SHARE:
+            machines = random.permutation(machines)[: random.integers(2, (len(machines) + 4) // 2)]
+        return self._best, (0.3 if is_batched(problem) else 0.6) * 5 ** -random.random(), machines
 
     def _kicks(self) -> Iterator[int]:
         """Walk from one local optimum to the next, and return to the best now and then."""

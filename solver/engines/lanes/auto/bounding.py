@@ -13,11 +13,15 @@ from solver.engines.lanes.bounds.domains import Domains, domains_of
 from solver.engines.lanes.bounds.paths import PathRelaxation
 from solver.engines.lanes.bounds.r_algorithm import RAlgorithm
 from solver.engines.lanes.kernels.problem import Problem
-from solver.engines.lanes.kernels.schedule import new_schedule
+from solver.engines.lanes.kernels.schedule import Schedule, new_schedule
 from solver.engines.lanes.run import SLICE
+from solver.model import Sequences
 
 _SET_UP = 50_000
 _CACHED_NODES = 300_000
+#: Up to so many orders, on one machine and on several, a beam often finds the best plan or proves
+#: it. Bounds then get the first share of the time, and otherwise the second.
+_HOPEFUL_ORDERS, _HOPEFUL_SHARE, _DISTANT_SHARE = (120, 60), 5.0, 0.3
 
 
 class Bounding(Activity):
@@ -27,8 +31,10 @@ class Bounding(Activity):
         super().__init__(shared)
         self._original = self.problem = problem
         self.domains = domains
-        self._names = np.arange(len(domains.forfeit))
+        self.names = np.arange(len(domains.forfeit))
         self._found = -np.inf
+        machines, orders = domains.possible.shape
+        self.share = _HOPEFUL_SHARE if orders <= _HOPEFUL_ORDERS[machines > 1] else _DISTANT_SHARE
         tasks = problem.tasks[0, :-1]
         lateness = tasks["weight"] * problem.tasks["duration"][:, :-1].max(axis=0)
         #: About what one order is worth, for the length of first steps.
@@ -39,10 +45,10 @@ class Bounding(Activity):
         return max(self.shared.record, self._found)
 
     def renumber(self) -> None:
-        self._names = closing_order(self.problem, self.domains)
-        tasks = np.ascontiguousarray(self.problem.tasks[:, [*self._names, -1]])
+        self.names = closing_order(self.problem, domains_of(self.problem, by_pairs=True))
+        tasks = np.ascontiguousarray(self.problem.tasks[:, [*self.names, -1]])
         self.problem = self.problem._replace(tasks=tasks)
-        self.domains = domains_of(self.problem)
+        self.domains = domains_of(self.problem, by_pairs=True)
 
     def descend(self, descent: RAlgorithm, evaluations: int) -> Iterator[int]:
         """Go on with a descent, but no further than it takes to rule out a better plan."""
@@ -54,7 +60,7 @@ class Bounding(Activity):
     def aim(self, paths: PathRelaxation, bound: float, share: float) -> None:
         """Let the walks of `paths` give up `share` of the gap to `bound`, over all orders."""
         paths.aversion = share * min(
-            max(bound - self.score(), 0) / len(self._names), self.money / 20
+            max(bound - self.score(), 0) / len(self.names), self.money / 20
         )
 
     def beam(
@@ -67,9 +73,14 @@ class Bounding(Activity):
         while not beam.finished:
             work = beam.advance(self.score(), SLICE)
             if (sequences := beam.take_plan()) is not None:
-                plan = new_schedule(self._original, [self._names[each] for each in sequences])
+                plan = self._plan_of(sequences)
                 self._found = max(self._found, self.shared.plain_score_of(plan))
                 self.contribution.plans.append(plan)
             # A wide beam waits for memory.
             yield work * (2 if nodes > _CACHED_NODES else 1)
+        if beam.dropped > self.score() and len(problem.tasks) == 1:
+            self.contribution.opening = self._plan_of(beam.furthest_plan())
         return max(beam.dropped, self.score())
+
+    def _plan_of(self, sequences: Sequences) -> Schedule:
+        return new_schedule(self._original, [self.names[each] for each in sequences])

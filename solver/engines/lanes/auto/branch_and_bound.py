@@ -44,9 +44,9 @@ class BranchAndBound(Bounding):
     """Starts from the shared multipliers, and always takes the branch with the highest bound."""
 
     def slices(self) -> Iterator[int]:
+        self.renumber()
         quantum = quantum_for(self.problem, self.domains, self.shared.time_step)
         assert quantum is not None and self.shared.multipliers is not None
-        self.renumber()
         paths = PathRelaxation(self.problem, self.domains, quantum)
         numbers = itertools.count()
         orders = len(self.shared.multipliers)

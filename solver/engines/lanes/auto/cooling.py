@@ -32,7 +32,7 @@ class Cycles:
         self._heed_clock_from = -math.inf
         if may_end_early or run.max_iterations is not None:
             self._heed_clock_from = run.deadline - _FINAL_STRETCH * min(run.time_limit, 1e12)
-        self.length = self.expected_length = first_length / growth
+        self._full = self.length = self.expected_length = first_length / growth
         self.number = -1
         self._began_at, self._steps_before = time.monotonic(), shared.steps
         self._work = 0.0
@@ -40,13 +40,14 @@ class Cycles:
         #: If the cycle follows the clock: since when, and how far it had come by then.
         self._by_clock: tuple[float, float] | None = None
 
-    def begin(self) -> None:
-        """Start the next cycle."""
+    def begin(self, share: float = 1.0) -> None:
+        """Start the next cycle, with that share of its full length."""
         now, steps, run = time.monotonic(), self._shared.steps, self._run
         self.number += 1
-        self.length = self.expected_length = min(self.length * self._growth, self._longest)
+        self._full = min(self._full * self._growth, self._longest)
+        self.length = self.expected_length = share * self._full
         # This cycle is the last if the one after it would not fit.
-        following = min(self.length * self._growth, self._longest)
+        following = share * min(self._full * self._growth, self._longest)
         needed = (self.length + following) / self._work if self._work else 0.0
         steps_needed, seconds = needed * (steps - self._steps_before), now - self._began_at
         self._by_steps = steps + steps_needed > (run.max_iterations or math.inf)

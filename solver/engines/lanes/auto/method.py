@@ -7,6 +7,8 @@ from solver.engines.compiled.arrays import NEVER
 from solver.engines.lanes.auto.activity import Activity
 from solver.engines.lanes.auto.annealer import Annealer
 from solver.engines.lanes.auto.branch_and_bound import BranchAndBound
+from solver.engines.lanes.auto.melter import TURN, Melter
+from solver.engines.lanes.auto.melting import can_melt, melts_first
 from solver.engines.lanes.auto.mending import mend
 from solver.engines.lanes.auto.opening import open_with_tours
 from solver.engines.lanes.auto.root_bound import RootBound
@@ -24,10 +26,12 @@ _WORTH_PARTS = 200
 #: From this many orders on it is the only annealing, and has all threads. So too from the second
 #: number on, even if few are accepted.
 _LARGE, _HUGE = 600, 3_000
+#: From this many machines on, the threads can share a melt.
+_SHARED_MACHINES = 4
 #: Work per thread in a round. Early rounds are short, since small problems end early.
 _FIRST_ROUND, _LONGEST_ROUND = 100_000, 8_000_000
 #: The bound's share of the work on a large plan.
-_BOUND_SHARE = 0.1
+_BOUND_SHARE = 0.15
 #: No bound proves a plan that pays move costs. The search for one ends after so many steps in vain,
 #: and so many more for each pair of orders.
 _PATIENCE, _PATIENCE_PER_PAIR = 1_000, 20
@@ -79,14 +83,16 @@ class _Rounds:
         root_bound = RootBound(problem, self._domains, shared, run.time_limit)
         sweepers = []
         if orders > _HUGE or shared.plan.lanes["length"].sum() > _WORTH_PARTS:
-            sweepers = [Sweeper(problem, run, shared, self._team.interruption, gentle)]
+            melts = can_melt(problem, shared.plan)
+            kind = Melter if melts and len(problem.tasks) >= _SHARED_MACHINES else Sweeper
+            sweeper = kind(problem, run, shared, self._team.interruption, gentle)
             if orders > _LARGE:
-                return self._sweep(sweepers[0], root_bound)
+                return self._sweep(sweeper, root_bound)
+            sweepers = [] if melts and melts_first(problem) else [sweeper]
         annealers = [Annealer(problem, run, shared, stream) for stream in range(run.threads)]
-        return self._take_turns([annealers[0], root_bound, *sweepers], annealers[1:])
+        return self._take_turns([annealers[0], root_bound, *sweepers, *annealers[1:]])
 
-    def _take_turns(self, activities: list[Activity], spares: list[Annealer]) -> StopReason:
-        """`spares` only fill the threads for which there is nothing else to do."""
+    def _take_turns(self, activities: list[Activity]) -> StopReason:
         shared, threads, length = self._shared, self._run.threads, _FIRST_ROUND
         branching = False
         while (reason := self._stop_reason()) is None:
@@ -94,7 +100,7 @@ class _Rounds:
                 branching, tree = True, BranchAndBound(self._problem, self._domains, shared)
                 tree.charged = min(each.charged for each in activities)
                 activities.append(tree)
-            chosen = [*sorted(activities, key=lambda each: each.charged), *spares][:threads]
+            chosen = sorted(activities, key=lambda each: each.charged)[:threads]
             stepping = [each for each in chosen if each.takes_steps]
             for index, activity in enumerate(stepping):
                 activity.steps_left = (self._steps_left() + index) // len(stepping)
@@ -117,8 +123,9 @@ class _Rounds:
         credit = 0.0
         while (reason := self._stop_reason()) is None:
             sweeper.steps_left = self._steps_left()
-            tasks = sweeper.tasks(self._run.threads)
-            tasks.insert(0, partial(root_bound.work, int(credit), self._team.interruption))
+            turn = int(credit) if credit >= TURN and not root_bound.finished else 0
+            tasks = sweeper.tasks(self._run.threads, turn)
+            tasks.insert(0, partial(root_bound.work, turn, self._team.interruption))
             bounded, *annealed = self._team.round(tasks)
             credit += _BOUND_SHARE * sum(annealed) - bounded
             sweeper.join()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver.contract import StopReason
-from solver.engines.compiled.arrays import Floats
+from solver.engines.compiled.arrays import Floats, Integers
 from solver.engines.lanes.bounds.domains import money_step, time_step
 from solver.engines.lanes.kernels.problem import Problem, best_values
 from solver.engines.lanes.kernels.schedule import Schedule, sequences_of
@@ -25,6 +25,10 @@ class Contribution:
     steps: int = 0
     #: Good multipliers of the orders, in the beam's numbering.
     multipliers: Floats | None = None
+    #: The orders' ends in some nearly best solutions of a relaxation, a row for each.
+    relaxed_ends: Integers | None = None
+    #: The beginning of a plan, which a beam found promising but could not complete.
+    opening: Schedule | None = None
 
 
 class SharedState:
@@ -48,6 +52,8 @@ class SharedState:
         self.bound = bound
         self.steps = self.steps_at_success = 0
         self.multipliers: Floats | None = None
+        self.relaxed_ends: Integers | None = None
+        self.opening: Schedule | None = None
 
     def _missing(self, plan: Schedule) -> int:
         return self._promises - int(plan.lanes["required"].sum())
@@ -109,7 +115,10 @@ class SharedState:
         self.steps += contribution.steps
         if contribution.multipliers is not None:
             self.multipliers = contribution.multipliers
-        contribution.plans, contribution.steps = [], 0
+        if contribution.relaxed_ends is not None:
+            self.relaxed_ends = contribution.relaxed_ends
+        self.opening = contribution.opening or self.opening
+        contribution.plans, contribution.steps, contribution.opening = [], 0, None
 
     def outcome(self, stop_reason: StopReason | None = None) -> Incumbent:
         bound, step = self.bound + self.tolerance, self._money_step

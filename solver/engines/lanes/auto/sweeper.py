@@ -33,6 +33,8 @@ class Sweeper(Activity):
     """A sweep cuts the plan anew, anneals all parts at one temperature, and joins them."""
 
     takes_steps = True
+    #: Each cycle is so many times as long as the last.
+    growth = 5
 
     def __init__(
         self,
@@ -47,7 +49,7 @@ class Sweeper(Activity):
         self._problem, self._interrupted = problem, interrupted
         self._random = np.random.default_rng(new_rng(run.seed, 1_000))
         first_length = 5_000 * len(shared.plan.machine_of)
-        self._cycles = Cycles(run, shared, first_length, 5, may_end_early=False)
+        self._cycles = Cycles(run, shared, first_length, self.growth, may_end_early=False)
         self._loss = 0.0
         self._gentle = gentle
         self._hot = HOT
@@ -72,12 +74,20 @@ class Sweeper(Activity):
             self.join()
             yield work
 
-    def tasks(self, threads: int) -> list[Callable[[], int]]:
-        """Return the next sweep's work, which can be done in any order and side by side."""
+    def _progress(self) -> float:
         if self._cycles.progress() >= 1:
             self._begin_cycle()
-        progress = min(self._cycles.progress(), 1.0)
-        temperature = self._loss * self._hot ** (1 - progress) * COLD**progress
+        return min(self._cycles.progress(), 1.0)
+
+    def tasks(self, threads: int, elsewhere: int = 0) -> list[Callable[[], int]]:
+        """Return the next sweep's work, which can be done in any order and side by side.
+
+        `elsewhere` is the work that one of the threads has besides.
+        """
+        progress = self._progress()
+        return self._sweep(threads, self._loss * self._hot ** (1 - progress) * COLD**progress)
+
+    def _sweep(self, threads: int, temperature: float) -> list[Callable[[], int]]:
         self._chunks, parts = cut(self._problem, self._plan, threads, self._random)
         self._sequences = [chunk.orders for chunk in self._chunks]
         self._counts = []

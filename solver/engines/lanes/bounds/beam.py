@@ -116,8 +116,13 @@ class Beam:
     def take_plan(self) -> Sequences | None:
         """Return the best plan found since the last call, if there is one."""
         node, self._progress["best_node"] = int(self._progress["best_node"]), -1
-        if node < 0:
-            return None
+        return None if node < 0 else self._sequences_at(node)
+
+    def furthest_plan(self) -> Sequences:
+        """Return the partial plan that was kept last."""
+        return self._sequences_at(int(self._progress["nodes"]) - 1)
+
+    def _sequences_at(self, node: int) -> Sequences:
         sequences: Sequences = [[]]
         while node > 0:
             node, order = self._tree.nodes[node].item()

@@ -9,8 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engines.compiled.arrays import NEVER, Floats, Integers, Records
-from solver.engines.lanes.kernels.problem import Problem, allowed, longest_setups
-from solver.engines.lanes.kernels.setups import least_setups
+from solver.engines.lanes.kernels.problem import (
+    FORBIDDEN,
+    Problem,
+    allowed,
+    longest_setups,
+    stretches_of,
+)
+from solver.engines.lanes.kernels.setups import least_setups, setups_between
 
 
 class Domains(NamedTuple):
@@ -23,12 +29,19 @@ class Domains(NamedTuple):
     last_end: Integers
     #: What a plan's score changes by if it leaves the order out.
     forfeit: Floats
+    #: By machine: the first that offers every order the same slots at the same gains.
+    twin: Integers
 
 
-def domains_of(problem: Problem) -> Domains:
-    """Return the limits of plans in which everything starts as early as it can."""
+def domains_of(problem: Problem, by_pairs: bool = False) -> Domains:
+    """Return the limits of plans in which everything starts as early as it can.
+
+    `by_pairs` counts only the setups from orders that can come first, in quadratic time.
+    """
     tasks, free_at = problem.tasks[:, :-1], problem.tasks["release"][:, -1:]
     least_setup, least_cost = least_setups(problem)
+    if by_pairs:
+        least_setup, least_cost = _least_in_time(problem, least_setup)
     ready = np.maximum(free_at, tasks["setup_release"]) + least_setup
     first_end = np.maximum(ready, tasks["release"]) + tasks["duration"]
     possible = (tasks["duration"] > 0) & (first_end <= tasks["deadline"])
@@ -43,7 +56,33 @@ def domains_of(problem: Problem) -> Domains:
     horizon = np.ceil(np.minimum((last_wait + work) * (1 + 1e-12), NEVER)).astype(np.int64)
     last_end = np.minimum(tasks["deadline"], horizon[:, None])
     forfeit = 0.0 - problem.promise_value * tasks["promise"][0]
-    return Domains(allowed(least_setup), least_cost, possible, first_end, last_end, forfeit)
+    domains = Domains(
+        allowed(least_setup), least_cost, possible, first_end, last_end, forfeit, horizon
+    )
+    return domains._replace(twin=_twins(problem, domains))
+
+
+def _least_in_time(problem: Problem, least_setup: Integers) -> tuple[Integers, Floats]:
+    tasks, free_at = problem.tasks[:, :-1], problem.tasks["release"][:, -1:]
+    ready = np.maximum(free_at, tasks["setup_release"]) + least_setup
+    ends = np.hstack([np.maximum(ready, tasks["release"]) + tasks["duration"], free_at])
+    runs = np.hstack([tasks["duration"] > 0, np.ones_like(free_at, np.bool_)])
+    times, costs = setups_between(problem, problem.tasks[:, :, None], tasks[:, None, :])
+    usable = ends[:, :, None] + times <= (tasks["deadline"] - tasks["duration"])[:, None, :]
+    usable &= runs[:, :, None] & ~np.eye(*times.shape[1:], dtype=np.bool_)
+    least_cost = np.nan_to_num(np.where(usable, costs, np.inf).min(axis=1), posinf=0)
+    return np.where(usable, times, FORBIDDEN).min(axis=1), least_cost
+
+
+def _twins(problem: Problem, domains: Domains) -> Integers:
+    """Equal stretches make equal open clocks, and so equal due dates and windows."""
+    tasks, firsts = problem.tasks[:, :-1], dict[bytes, int]()
+    arrays = (tasks["duration"], tasks["value"], *domains[:5])
+    keys = (
+        b"".join(each.tobytes() for each in (stretches_of(problem, m), *(a[m] for a in arrays)))
+        for m in range(len(tasks))
+    )
+    return np.array([firsts.setdefault(key, machine) for machine, key in enumerate(keys)])
 
 
 def time_step(problem: Problem) -> int:

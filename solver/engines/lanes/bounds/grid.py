@@ -32,10 +32,10 @@ def total_span(domains: Domains) -> float:
     return float((last - first).sum(dtype=np.float64))
 
 
-def make_grid(domains: Domains, quantum: int, padding: int = 0) -> Grid:
-    """Return a grid with `padding` unused rows after each machine's own."""
+def make_grid(domains: Domains, quantum: int, lag: int = 0, padding: int = 0) -> Grid:
+    """Return a grid with `lag` more rows for each machine, and then `padding` unused ones."""
     first, last = _spans(domains)
-    rows = last // quantum - first // quantum + 1
+    rows = last // quantum - first // quantum + 1 + lag
     first_row = np.cumsum(rows + padding) - rows - padding
     return Grid(quantum, first_row, first // quantum, first_row + rows)
 

@@ -1,4 +1,9 @@
-"""The states (time, last order) through which a path can go, and the moves between them."""
+"""The states (time, last order) through which a path can go, and the moves between them.
+
+Every move goes on by a row at least, even to an order that is shorter than one. A plan's path can
+so run ahead of its time by a row for each such order. That is the *lag*, and an order earns in
+each row what it would have earned up to so many rows before.
+"""
 
 from typing import NamedTuple
 
@@ -21,6 +26,8 @@ _MOST_ARCS = 400_000
 _MOST_CELLS = 1_500_000
 #: Where no coarser step divides all times, a mean order gets at most this many rows.
 _ROWS_PER_ORDER = 100
+#: The lag may be so many mean orders long.
+_MOST_LAG = 5
 
 #: The best and the second-best way on from an order's end, its own gain included.
 CELL = record_type(best=np.int64, second=np.int64)
@@ -53,18 +60,39 @@ class Network(NamedTuple):
     onward: Integers
 
 
+def _least_busy(problem: Problem, domains: Domains) -> Integers:
+    """Return the least time that each order takes with its setup, if it can run at all."""
+    busy = problem.tasks["duration"][:, :-1] + domains.least_setup
+    least: Integers = np.where(domains.possible, busy, NEVER).min(axis=0)
+    return least[least < NEVER]
+
+
+def coarsest_quantum(problem: Problem, domains: Domains) -> float:
+    """Return the most ticks in a row at which the lag stays small."""
+    busy = np.sort(_least_busy(problem, domains))
+    lags = np.maximum(np.arange(len(busy)), 1)
+    return float(np.minimum(busy, _MOST_LAG * busy.mean() / lags).max())
+
+
+def has_room_for_arcs(domains: Domains) -> bool:
+    """Return whether there are few enough pairs of orders."""
+    machines, orders = domains.possible.shape
+    return bool(machines * orders**2 <= _MOST_ARCS and orders < STOP)
+
+
 def quantum_for(problem: Problem, domains: Domains, step: int) -> int | None:
     """Return the ticks per row, a multiple of `step`, or None if no table is small enough."""
     machines, orders = domains.possible.shape
     busy = (problem.tasks["duration"][:, :-1] + domains.least_setup)[domains.possible]
-    if machines * orders**2 > _MOST_ARCS or orders >= STOP or not len(busy):
+    if not (has_room_for_arcs(domains) and len(busy)):
         return None
     span = total_span(domains)
     # Each machine's rows are padded by the longest step.
     longest = min(float(busy.max()) + float(longest_setups(problem).max()), span)
     needed = (span + machines * longest) * orders / _MOST_CELLS
-    # An order must move the path on by a row at least.
-    wanted = min(max(2 * needed, busy.mean() / _ROWS_PER_ORDER), busy.min())
+    shortest = busy.min()
+    coarsest = shortest if needed <= shortest else coarsest_quantum(problem, domains)
+    wanted = min(max(2 * needed, busy.mean() / _ROWS_PER_ORDER), coarsest)
     quantum = step * max(int(wanted // step), 1)
     return quantum if quantum >= needed else None
 
@@ -87,14 +115,15 @@ def build_network(problem: Problem, domains: Domains, quantum: int) -> tuple[Net
     usable = domains.possible[:, None, :] & (end <= domains.last_end[:, None, :])
     usable[:, np.arange(orders), np.arange(orders)] = False
     steps = np.where(usable, (setup + after["duration"]) // quantum, 0)
-    steps[:, orders] = 0
     least_rows = (problem.tasks["duration"][:, :-1] + domains.least_setup) // quantum
     least_rows = np.where(domains.possible, least_rows, 0)
-    grid = make_grid(domains, quantum)
+    lag = int((_least_busy(problem, domains) < quantum).sum())
+    grid = make_grid(domains, quantum, lag)
     most_rows = int((grid.stop_row - grid.first_row).max())
-    steps, least_rows = np.minimum(steps, most_rows), np.minimum(least_rows, most_rows)
+    steps, least_rows = np.clip(steps, 1, most_rows), np.clip(least_rows, 1, most_rows)
+    steps[:, orders] = 0
     padding = int(max(steps.max(), least_rows.max())) + 1
-    grid = make_grid(domains, quantum, padding)
+    grid = make_grid(domains, quantum, lag, padding)
     rows = int(grid.stop_row[-1]) + padding
 
     arcs = np.zeros(setup.shape, ARC)
@@ -109,7 +138,7 @@ def build_network(problem: Problem, domains: Domains, quantum: int) -> tuple[Net
     network = Network(
         grid=grid,
         first=rows_of(grid, first_end),
-        last=np.where(domains.possible, rows_of(grid, domains.last_end), -1),
+        last=np.where(domains.possible, rows_of(grid, domains.last_end) + lag, -1),
         least_rows=least_rows,
         arcs=np.take_along_axis(arcs, ranked, axis=2),
         degree=usable.sum(axis=2),
@@ -119,6 +148,8 @@ def build_network(problem: Problem, domains: Domains, quantum: int) -> tuple[Net
         onward=np.zeros(machines + 1, np.int64),
     )
     _fill_gains(problem, domains, grid, network.gains)
+    for _ in range(lag):
+        network.gains[1:] = np.maximum(network.gains[1:], network.gains[:-1])
     return network, np.take_along_axis(costs, ranked, axis=2)
 
 

@@ -52,6 +52,10 @@ class RAlgorithm:
         #: Yields after each evaluation, and ends when the steps have died away.
         self.steps = self._steps(multipliers, reach)
 
+    def switch_to(self, relaxation: Relaxation) -> None:
+        """Go on with a like function, and keep what the steps have learnt of its shape."""
+        self.relaxation, self.bound = relaxation, np.inf
+
     def _subgradient_at(self, point: Floats) -> Floats:
         lowest = self.relaxation.lowest
         self.multipliers = np.maximum(point, lowest)

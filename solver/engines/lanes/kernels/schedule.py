@@ -90,6 +90,12 @@ def sequence_of(schedule: Schedule, machine: int) -> Integers:
     return schedule.slots["order"][machine, 1 : schedule.lanes["length"][machine] + 1].copy()
 
 
+def planned_slots(schedule: Schedule) -> Records:
+    """Return a copy of the slots that hold orders, machine after machine."""
+    positions = np.arange(schedule.slots.shape[1])
+    return schedule.slots[(positions > 0) & (positions <= schedule.lanes["length"][:, None])]
+
+
 def sequences_of(schedule: Schedule) -> list[list[int]]:
     return [sequence_of(schedule, machine).tolist() for machine in range(len(schedule.lanes))]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.engines.compiled.arrays import NEVER, Floats, Integers, Records
 from solver.engines.lanes.kernels.problem import Problem, best_values
-from solver.engines.lanes.kernels.schedule import Schedule
+from solver.engines.lanes.kernels.schedule import Schedule, planned_slots
 from solver.engines.lanes.local.dispatch import dispatch
 from solver.engines.lanes.local.state import STATE
 
@@ -62,8 +62,7 @@ def calibrate(problem: Problem, plan: Schedule, tolerance: float, loss: float = 
     if len(rates):
         # What the best of the rejected orders would earn, if only the best had been accepted.
         price = np.quantile(rates, max(1 - plan.lanes["length"].sum() / len(rates), 0.0))
-    inside = np.arange(plan.slots.shape[1]) <= plan.lanes["length"][:, None]
-    setups = plan.slots["setup"][inside]
+    setups = planned_slots(plan)["setup"]
     if loss and setups.any():
         # Where time is not scarce, that price would outweigh all real money at a long setup.
         price = min(price, _LOSSES_PER_SETUP * loss / setups[setups > 0].mean())

@@ -27,9 +27,14 @@ def dispatch(problem: Problem, orders: Integers, haste: float) -> Schedule:
     tasks = problem.tasks[:, orders]
     urgency = np.where(tasks["duration"] > 0, np.minimum(tasks["due"], tasks["deadline"]), NEVER)
     queue = orders[np.lexsort((tasks["release"].min(axis=0), urgency.min(axis=0)))]
+    return dispatch_queue(problem, queue, _LOOKAHEAD, haste)
+
+
+def dispatch_queue(problem: Problem, queue: Integers, lookahead: int, haste: float) -> Schedule:
+    """Return a plan in which the machine that is free first chooses from the front of `queue`."""
     plan = new_schedule(problem)
     machines = len(problem.tasks)
-    waiting = np.zeros((machines, _LOOKAHEAD), np.int64)
+    waiting = np.zeros((machines, lookahead), np.int64)
     _dispatch(problem, plan, queue, waiting, np.zeros((machines, 2), np.int64), haste)
     for machine in range(machines):
         set_sequence(problem, plan, machine, sequence_of(plan, machine))

@@ -1,0 +1,92 @@
+"""Anneals a large plan of many machines with time warp. The threads share the machines."""
+
+from collections.abc import Callable, Generator
+from functools import cached_property, partial
+
+import numpy as np
+
+from solver.engines.lanes.auto.melting import POLISH_FROM, recipe_for, time_price_of
+from solver.engines.lanes.auto.sweeper import Sweeper
+from solver.engines.lanes.warp.melt import Melt
+from solver.engines.lanes.warp.neighbours import Neighbours, find_neighbours
+
+#: The most work that a thread does before the machines are dealt out anew.
+TURN = 1_000_000
+#: A melt has at least so many turns, in which the price of time warp can settle.
+_FEWEST_TURNS = 150
+_HEAT = 0.17
+#: The plan is offered on the way after so many turns, for whoever stops the search early.
+_TURNS_PER_OFFER = 20
+
+
+class Melter(Sweeper):
+    """The first cycle is a sweeper's. Each later one is a melt, whose plan sweeps then polish."""
+
+    growth = 12
+    _melt: Melt | None = None
+    _neighbours: Neighbours | None = None
+    _done: list[int]
+    _turns = 0
+
+    def _begin_cycle(self) -> None:
+        super()._begin_cycle()
+        self._melt = None
+
+    @cached_property
+    def _finding(self) -> Generator[int, None, Neighbours]:
+        return find_neighbours(self._problem, self._time_price(), self._random)
+
+    def _time_price(self) -> float:
+        return time_price_of(self._problem, self.shared.plan, self._loss)
+
+    def _find_neighbours(self) -> int:
+        try:
+            return next(self._finding)
+        except StopIteration as done:
+            self._neighbours = done.value
+            return 0
+
+    def tasks(self, threads: int, elsewhere: int = 0) -> list[Callable[[], int]]:
+        self._done = []
+        progress = self._progress()
+        if not (self._cycles.number and self._loss):
+            return super().tasks(threads)
+        if self._neighbours is None:
+            return [partial(self._noting, self._find_neighbours)]
+        recipe = recipe_for(self._problem, 0.0, self._loss, _HEAT, self._random)
+        if progress >= POLISH_FROM:
+            if self._melt:
+                self._plan, self._melt = self._melt.plan(), None
+            return self._sweep(threads, recipe.cold * (1 - progress) / (1 - POLISH_FROM))
+        threads = min(threads, len(self._problem.tasks) // 2)
+        if self._melt is None:
+            recipe = recipe._replace(time_price=self._time_price())
+            self._melt = Melt(
+                self._problem,
+                self._plan,
+                self._neighbours,
+                recipe,
+                self._random,
+                np.arange(len(self._problem.tasks)),
+                threads,
+            )
+        work = min(TURN, self._cycles.expected_length / _FEWEST_TURNS / threads)
+        work = max(work - elsewhere / threads, work / 2)
+        calls = self._melt.tasks(progress / POLISH_FROM, int(work), self.steps_left)
+        return [partial(self._noting, call) for call in calls]
+
+    def _noting(self, call: Callable[[], int]) -> int:
+        self._done.append(work := call())
+        return work
+
+    def join(self) -> None:
+        if not self._done:
+            return super().join()
+        self._cycles.add(sum(self._done))
+        if self._melt:
+            steps = self._melt.join()
+            self.contribution.steps += steps
+            self.steps_left -= steps
+            self._turns += 1
+            if self._turns % _TURNS_PER_OFFER == 0:
+                self.contribution.plans.append(self._melt.plan())
