@@ -51,6 +51,8 @@ def quality(plan: PlanResult) -> str:
         return "and no plan keeps every rule" if plan.proven_infeasible else "with violations"
     if plan.proven_optimal:
         return "proven optimal"
+    if plan.gap_note is not None:
+        return f"with a loose bound, whose gap of {plan.gap:.2%} tells little"
     return "with no bound" if plan.gap is None else f"within {plan.gap:.2%} of the best possible"
 
 

@@ -163,6 +163,7 @@ def _leading_figures(result: PlanResult, unit: str) -> list[_Figure]:
         *costs,
         ("No plan earns more than", "money", result.upper_bound),
         ("Gap to that bound", "percent", result.gap),
+        *([("About that gap", "text", result.gap_note)] if result.gap_note else []),
         ("Orders accepted", "number", counts.orders),
         ("Orders late", "number", counts.late),
     ]

@@ -195,6 +195,7 @@ class Plan(TypedDict):
     proven_infeasible: bool
     upper_bound: float | None
     gap: float | None
+    gap_note: str | None
     stop_reason: str | None
     objective: Objective
     start: Moment

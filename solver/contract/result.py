@@ -25,6 +25,13 @@ ViolationKind = Literal[
     "forbidden",
 ]
 
+#: After a few seconds of search, most of a wider gap is the bound's: see docs/benchmarks.md.
+_LOOSE_GAP = 0.03
+_LOOSE_BOUND = (
+    "The bound is loose for this request, so the gap tells little about the plan. "
+    "To see whether a better one exists, compare it with a longer search."
+)
+
 
 class Span(BaseModel):
     """A span of time that includes its start and excludes its end."""
@@ -177,6 +184,9 @@ class PlanResult(BaseModel):
     proven_infeasible: bool = Field(default=False, description="No plan keeps every promise.")
     upper_bound: float | None = Field(description="No feasible plan earns more.")
     gap: float | None = Field(description="(bound - profit) / max(|bound|, |profit|).")
+    gap_note: str | None = Field(
+        default=None, description="Set where the bound is so loose that the gap tells little."
+    )
     stop_reason: StopReason | None = Field(description="Null while the search goes on.")
     objective: Objective = Field(description="The plan's money.")
     start: Moment = Field(description="The start of the plan: `time.now`.")
@@ -199,3 +209,8 @@ class PlanResult(BaseModel):
 def gap_between(bound: float, profit: float) -> float:
     """Return a result's `gap`."""
     return (bound - profit) / max(abs(bound), abs(profit)) if bound > profit else 0.0
+
+
+def note_on(gap: float | None) -> str | None:
+    """Return a result's `gap_note`."""
+    return _LOOSE_BOUND if gap is not None and gap > _LOOSE_GAP else None

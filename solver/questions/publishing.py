@@ -3,7 +3,7 @@
 import math
 
 from solver.contract import PlanResult
-from solver.contract.result import gap_between
+from solver.contract.result import gap_between, note_on
 from solver.engines import Outcome
 from solver.model import Shop, Solution
 from solver.questions.verifying import REFUSAL, Verifier
@@ -40,6 +40,7 @@ class Publisher:
                 ),
                 "upper_bound": bound,
                 "gap": gap,
+                "gap_note": note_on(gap),
                 "warnings": [*plan.warnings, *[REFUSAL] * self._verifier.has_refused],
                 "stop_reason": outcome.stop_reason,
                 "stats": plan.stats.model_copy(update={"iterations": outcome.iterations}),

@@ -8,7 +8,7 @@ from pydantic import Field
 from solver.check import PlanError, check
 from solver.contract import Entry, Limits, PlanResult
 from solver.contract.questions import Change, ChangeDefaults, Entries, OrderList
-from solver.contract.result import gap_between
+from solver.contract.result import gap_between, note_on
 from solver.engines import warm_up
 from solver.floor import State, advance, default_move_cost
 from solver.floor.calm import default_time_limit
@@ -219,6 +219,7 @@ def _with_proofs(standing: PlanResult, found: PlanResult) -> PlanResult:
         )
         kept.upper_bound = profit if kept.proven_optimal else max(bound, profit)
         kept.gap = gap_between(kept.upper_bound, profit)
+        kept.gap_note = note_on(kept.gap)
     return kept
 
 

@@ -25,6 +25,7 @@ export function quality(result) {
   if (upper_bound === null) {
     return { headline: "Best found", sentence: "How much more is possible is not known." };
   }
+  if (result.gap_note) return { headline: "Best found", sentence: result.gap_note };
   return {
     headline: `Within ${percent(gap, "ceil")}`,
     sentence: `No plan can earn more than ${money(upper_bound - result.objective.profit)} extra.`,

@@ -1,4 +1,4 @@
-"""Anneals a whole plan: in long cycles, with time warp, after a kick, and from nothing."""
+"""Anneals a whole plan: in cycles, with time warp, in windows, after a kick, and from nothing."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -12,18 +12,19 @@ from solver.engines.lanes.auto.cooling import COLD, HOT, Cycles
 from solver.engines.lanes.auto.melting import (
     POLISH_FROM,
     can_melt,
-    melts_first,
     recipe_for,
     relaxed_plan,
     time_price_of,
 )
 from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.kernels.problem import Problem
-from solver.engines.lanes.kernels.schedule import Schedule, new_schedule
+from solver.engines.lanes.kernels.schedule import Schedule, new_schedule, planned_slots
 from solver.engines.lanes.local.anneal import anneal
 from solver.engines.lanes.local.calibration import calibrate, is_batched, typical_loss
 from solver.engines.lanes.local.kick import kick
 from solver.engines.lanes.local.state import Plans, Scratch, copy_of, new_plans, new_scratch
+from solver.engines.lanes.repair.window import Window, place_of
+from solver.engines.lanes.repair.window_annealing import WindowAnnealer
 from solver.engines.lanes.run import SLICE, Run
 from solver.engines.lanes.warp.melt import Melt
 from solver.engines.lanes.warp.neighbours import find_neighbours
@@ -32,6 +33,8 @@ from solver.engines.lanes.warp.neighbours import find_neighbours
 _CALL, _SET_UP = 5_000, 80_000
 #: Up to so many orders, a fresh start soon catches up with the best plan.
 _RESTART_SIZE = 120
+#: The accepted orders in a window.
+_WINDOWS = (24, 56)
 #: The shares of melts that begin from a relaxation's times and from a beam's opening, where there
 #: are such. And of the rest, those that melt only some machines, so that their gains add up.
 _RELAXED_SHARE, _OPENING_SHARE, _SOME_MACHINES_SHARE = 0.5, 0.6, 0.7
@@ -74,13 +77,14 @@ class Annealer(Activity):
     def _ways(self) -> tuple[list[Iterator[int]], Floats]:
         """Return the ways and their usual shares of the work. The first measures the loss."""
         problem, ways = self._problem, {self._cycles(): 1.0}
-        melts = can_melt(problem, self._best)
-        if melts:
-            ways[self._melts()] = 8.0 if melts_first(problem) else 1.0
-        if is_batched(problem) and not (melts and melts_first(problem)):
-            ways[self._kicks()] = 0.7
-            if self._size <= _RESTART_SIZE:
+        if can_melt(problem, self._best):
+            ways[self._melts()] = 8.0
+        else:
+            ways[self._kicks()] = 0.7 if is_batched(problem) else 0.05
+            if is_batched(problem) and self._size <= _RESTART_SIZE:
                 ways[self._restarts()] = 1.5
+            if self._best.lanes["length"].max() > _WINDOWS[-1] * 2 and not problem.move_cost:
+                ways[self._windows()] = 0.7
         return list(ways), np.array(list(ways.values()))
 
     def _scratch(self) -> Scratch:
@@ -171,6 +175,26 @@ class Annealer(Activity):
         if len(machines) > 2 and not whole and random.random() < _SOME_MACHINES_SHARE:
             machines = random.permutation(machines)[: random.integers(2, (len(machines) + 4) // 2)]
         return self._best, (0.3 if is_batched(problem) else 0.6) * 5 ** -random.random(), machines
+
+    def _windows(self) -> Iterator[int]:
+        """Anneal a few dozen neighbours at a time from high heat, and keep whatever is no worse."""
+        problem, seed = self._problem, int(self._random.integers(2**62))
+        windows = WindowAnnealer(problem, self._best, self.shared.tolerance, seed, NEVER)
+        plan = self._best
+        while True:
+            plan = max(plan, self._best, key=self.shared.score_of)
+            slots, work = planned_slots(plan), windows.work
+            if not len(slots):
+                yield _SET_UP
+                continue
+            order = int(self._random.choice(slots["order"]))
+            place = place_of(problem, plan, order, self._random.choice(_WINDOWS))
+            windows.steps_left = self.steps_left
+            found = windows.annealed(Window(problem, plan, place, order))
+            self._count(self.steps_left - windows.steps_left)
+            plan = max(found, plan, key=self.shared.score_of)
+            self._offer(plan)
+            yield windows.work - work
 
     def _kicks(self) -> Iterator[int]:
         """Walk from one local optimum to the next, and return to the best now and then."""

@@ -5,7 +5,7 @@ import numpy as np
 from solver.engines.compiled.arrays import NEVER
 from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.kernels.problem import Problem
-from solver.engines.lanes.kernels.schedule import Schedule
+from solver.engines.lanes.kernels.schedule import Schedule, planned_slots
 from solver.engines.lanes.local.calibration import calibrate, is_batched
 from solver.engines.lanes.local.dispatch import dispatch_queue
 from solver.engines.lanes.warp.melt import Recipe
@@ -14,20 +14,26 @@ from solver.engines.lanes.warp.melt import Recipe
 _LONGEST_SEQUENCE = 400
 #: Nor may machines times orders be more than this, for a melt's memory.
 _MOST_TASKS = 100_000
+#: Setups of this share of the processing make the sequence matter more than the choice.
+_LONG_SETUP = 0.4
 _SEEDS = 20
 #: From this share of a cycle on, ruin and recreate polishes the plan of its melt.
 POLISH_FROM = 0.9
 
 
 def can_melt(problem: Problem, plan: Schedule) -> bool:
-    """Return whether annealing with time warp suits `plan`. It knows nothing of move costs."""
-    short = 0 < plan.lanes["length"].max() <= _LONGEST_SEQUENCE
-    return bool(short and problem.tasks.size <= _MOST_TASKS and not problem.move_cost)
+    """Return whether annealing with time warp suits `plan`. It knows nothing of move costs.
 
-
-def melts_first(problem: Problem) -> bool:
-    """Return whether melts tend to beat ruin and recreate, which is better at choosing orders."""
-    return len(problem.tasks) > 1 or bool(problem.tasks["required"][0, :-1].all())
+    Ruin and recreate is better where the task is mainly to choose the orders for one machine.
+    """
+    if problem.move_cost or problem.tasks.size > _MOST_TASKS:
+        return False
+    if not 0 < plan.lanes["length"].max() <= _LONGEST_SEQUENCE:
+        return False
+    slots = planned_slots(plan)
+    long_setups = slots["setup"].mean() > _LONG_SETUP * (slots["end"] - slots["start"]).mean()
+    routes = long_setups and not is_batched(problem)
+    return bool(len(problem.tasks) > 1 or problem.tasks["required"][0, :-1].all() or routes)
 
 
 def time_price_of(problem: Problem, plan: Schedule, loss: float) -> float:

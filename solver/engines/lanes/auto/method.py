@@ -8,7 +8,7 @@ from solver.engines.lanes.auto.activity import Activity
 from solver.engines.lanes.auto.annealer import Annealer
 from solver.engines.lanes.auto.branch_and_bound import BranchAndBound
 from solver.engines.lanes.auto.melter import TURN, Melter
-from solver.engines.lanes.auto.melting import can_melt, melts_first
+from solver.engines.lanes.auto.melting import can_melt
 from solver.engines.lanes.auto.mending import mend
 from solver.engines.lanes.auto.opening import open_with_tours
 from solver.engines.lanes.auto.root_bound import RootBound
@@ -88,7 +88,7 @@ class _Rounds:
             sweeper = kind(problem, run, shared, self._team.interruption, gentle)
             if orders > _LARGE:
                 return self._sweep(sweeper, root_bound)
-            sweepers = [] if melts and melts_first(problem) else [sweeper]
+            sweepers = [] if melts else [sweeper]
         annealers = [Annealer(problem, run, shared, stream) for stream in range(run.threads)]
         return self._take_turns([annealers[0], root_bound, *sweepers, *annealers[1:]])
 

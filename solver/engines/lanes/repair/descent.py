@@ -13,11 +13,11 @@ from typing import NamedTuple
 from solver.engines.lanes.kernels.problem import Problem
 from solver.engines.lanes.kernels.schedule import Schedule
 from solver.engines.lanes.repair.crossover import beats, gain_of, promises_of
-from solver.engines.lanes.repair.melting import Melting, melting_work
 from solver.engines.lanes.repair.passes import Passes, pass_work
 from solver.engines.lanes.repair.pricing import Pricing
 from solver.engines.lanes.repair.programme import Breadth
 from solver.engines.lanes.repair.window import WHOLE, Place, Window, place_of
+from solver.engines.lanes.repair.window_annealing import WindowAnnealer, annealing_work
 from solver.engines.lanes.run import SECONDS_PER_WORK
 
 
@@ -46,7 +46,7 @@ _PASSES = (
 #: The sizes of the windows that are annealed, and their shares of that work.
 _SIZES = {32: 3, 64: 2, WHOLE: 1}
 #: The work of annealing, over that of the programme.
-_MELTING_SHARE = 0.7
+_ANNEALING_SHARE = 0.7
 #: One draw in [0, 1) chooses what to anneal. Below these it fits the order in anew, and goes on
 #: from the best plan. Above, it goes on from the plan without the order.
 _ANEW, _BEST = 0.15, 0.8
@@ -67,7 +67,7 @@ class Descent:
         self._pricing = pricing
         problem, plan = pricing.problem, pricing.best
         self._passes = Passes(problem, plan, pricing.order, pricing.lead)
-        self._melting = Melting(problem, plan, pricing.lead, seed, most_steps)
+        self._annealer = WindowAnnealer(problem, plan, pricing.lead, seed, most_steps)
         self._accepted = int(plan.lanes["length"].sum())
         self._turns = dict.fromkeys(_SIZES, 0)
         self._tried: set[object] = set()
@@ -91,7 +91,7 @@ class Descent:
 
     def _work(self, method: _Pass | None, size: int) -> int:
         orders = min(size, self._accepted)
-        return pass_work(orders, method.breadth) if method else melting_work(orders)
+        return pass_work(orders, method.breadth) if method else annealing_work(orders)
 
     def _take(self, step: _Step) -> None:
         began, pricing = time.monotonic(), self._pricing
@@ -100,7 +100,7 @@ class Descent:
             self._tried.add(self._key(step.method, step.problem, step.plan))
             found = self._passes.best_neighbour(window, step.method.breadth, step.method.factor)
         else:
-            found = self._melting.annealed(window)
+            found = self._annealer.annealed(window)
         if found and beats(found, step.plan, pricing.lead):
             pricing.learn_from(found)
         size, seconds = step.place.size, time.monotonic() - began
@@ -121,9 +121,9 @@ class Descent:
         pricing.settle()
 
     def _next_step(self, tireless: bool) -> _Step | None:
-        step, melting = self._next_pass(), self._melting
-        is_due = melting.work < _MELTING_SHARE * self._passes.work if step else tireless
-        return self._next_melt() if is_due and melting.steps_left > 0 else step
+        step, annealer = self._next_pass(), self._annealer
+        is_due = annealer.work < _ANNEALING_SHARE * self._passes.work if step else tireless
+        return self._next_window() if is_due and annealer.steps_left > 0 else step
 
     def _key(self, method: _Pass, problem: Problem, plan: Schedule) -> object:
         return method, problem is self._pricing.problem, gain_of(plan), promises_of(plan)
@@ -149,14 +149,14 @@ class Descent:
     def _load_after_next(self, size: int) -> float:
         return (self._turns[size] + 1) * self._work(None, size) / _SIZES[size]
 
-    def _next_melt(self) -> _Step:
-        pricing, melting = self._pricing, self._melting
-        size, draw = min(_SIZES, key=self._load_after_next), melting.random.random()
+    def _next_window(self) -> _Step:
+        pricing, annealer = self._pricing, self._annealer
+        size, draw = min(_SIZES, key=self._load_after_next), annealer.random.random()
         self._turns[size] += 1
         if draw < _ANEW:
-            place = melting.anywhere(pricing.without, pricing.order, size)
+            place = annealer.anywhere(pricing.without, pricing.order, size)
             return _Step(None, place, pricing.problem, pricing.without)
-        place = melting.near(pricing.best, pricing.without, size)
+        place = annealer.near(pricing.best, pricing.without, size)
         if draw < _BEST:
             return _Step(None, place, pricing.problem, pricing.best)
         return _Step(None, place, pricing.problem_without, pricing.without)

@@ -29,11 +29,11 @@ _SET_UP, _MEASURING = 300_000, 1_000_000
 _LEAST_PER_MACHINE = 6
 
 
-def melting_work(orders: int) -> int:
+def annealing_work(orders: int) -> int:
     return min(_WORK_PER_PAIR * (orders**2 + 400), _MOST_WORK)
 
 
-class Melting:
+class WindowAnnealer:
     """Draws windows and anneals them, for at most `steps` steps in all."""
 
     def __init__(
@@ -83,7 +83,7 @@ class Melting:
             self._state = calibrate(self._problem, self._plan, self._lead, self._loss)
         self._state["overhead_price"] = 0.6 * self.random.random() * self._state["time_price"]
         scratch, orders = new_scratch(problem, self._state), int(window.plan.lanes["length"].sum())
-        work = melting_work(orders) // _STAGES
+        work = annealing_work(orders) // _STAGES
         # A large window has too little work to set again if it melts as much.
         heat = np.exp(self.random.uniform(*np.log(_HEAT))) * _LARGE / max(orders, _LARGE)
         for share in np.geomspace(max(heat, COLD), COLD, _STAGES):
