@@ -153,6 +153,7 @@ def _leading_figures(result: PlanResult, unit: str) -> list[_Figure]:
             ("Result", "text", verdict),
             ("Orders accepted", "number", counts.orders),
         ]
+    notes: list[_Figure] = [("About that gap", "text", result.gap_note)] if result.gap_note else []
     return [
         ("Result", "text", verdict),
         ("Profit", "money", money.profit),
@@ -163,7 +164,7 @@ def _leading_figures(result: PlanResult, unit: str) -> list[_Figure]:
         *costs,
         ("No plan earns more than", "money", result.upper_bound),
         ("Gap to that bound", "percent", result.gap),
-        *([("About that gap", "text", result.gap_note)] if result.gap_note else []),
+        *notes,
         ("Orders accepted", "number", counts.orders),
         ("Orders late", "number", counts.late),
     ]

@@ -7,7 +7,6 @@ cost grows with the whole plan. It takes the paper's model only.
 import time
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from benchmarks.peers.answer import Answer, Trace
@@ -15,6 +14,7 @@ from benchmarks.peers.lines import Floats, Integers, name_plan, read_plain_line,
 from solver.contract import PlanRequest, parse_data
 from solver.engines.compiled.jit import inline, kernel
 from solver.engines.compiled.rng import Rng, below, new_rng, uniform
+from solver.engines.compiled.sorting import sort_descending
 from solver.instances.cesaret import cesaret
 from solver.model import Shop, build_shop
 
@@ -71,12 +71,13 @@ def ruin_and_recreate(shop: Shop, seconds: float, seed: int) -> Answer:
     rate = mean_value / float(line.duration.mean())
     prices = rate * _INSERTION_PRICE, rate * _ACCEPTANCE_PRICE
     rng, unavoidable = new_rng(seed), rejection_costs(shop)
+    outside, priority = np.zeros(len(line.order), np.int64), np.zeros(len(line.order))
     trace: Trace = []
     steps, iterations = 1, 0
     while (elapsed := time.thread_time() - began) < seconds or not iterations:
         cooled = (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** (elapsed / seconds)
         temperature = mean_value * _FIRST_TEMPERATURE * cooled
-        _anneal(orders, current, trial, best, steps, temperature, prices, rng)
+        _anneal(orders, current, trial, best, steps, temperature, prices, outside, priority, rng)
         iterations += steps
         now, profit = time.thread_time() - began, float(best.totals[0]) - unavoidable
         if not trace or profit > trace[-1][1]:
@@ -97,7 +98,7 @@ def _empty_plan(count: int) -> _Plan:
     return _Plan(np.zeros(1, dtype=np.int64), order, end, slack, free_slack, np.zeros(2))
 
 
-@numba.njit(nogil=True, error_model="numpy")  # type: ignore[untyped-decorator]
+@kernel
 def _anneal(
     orders: _Orders,
     current: _Plan,
@@ -106,10 +107,11 @@ def _anneal(
     steps: int,
     temperature: float,
     prices: tuple[float, float],
+    outside: Integers,
+    priority: Floats,
     rng: Rng,
 ) -> None:
     insertion_price, acceptance_price = prices
-    priority = np.empty(len(orders.value))
     for _ in range(steps):
         _copy(current, trial)
         _ruin(trial, rng)
@@ -118,9 +120,14 @@ def _anneal(
             priority[order] = orders.earning_rate[order] * (1 + _NOISE * uniform(rng))
         for position in range(1, trial.length[0] + 1):
             priority[trial.order[position]] = 0
-        outside = np.flatnonzero(priority > 0)
-        for order in outside[np.argsort(-priority[outside])]:
-            _insert(orders, trial, order, insertion_price, rng)
+        count = 0
+        for order in range(len(priority)):
+            if priority[order] > 0:
+                outside[count], priority[count] = order, priority[order]
+                count += 1
+        sort_descending(outside, priority, count)
+        for index in range(count):
+            _insert(orders, trial, outside[index], insertion_price, rng)
         gained, wasted = trial.totals[0] - current.totals[0], trial.totals[1] - current.totals[1]
         if trial.totals[0] > best.totals[0]:
             _copy(trial, best)

@@ -44,7 +44,7 @@ def add_data_arguments(parser: ArgumentParser, sample: int = 10) -> None:
 
 def add_data_folder(parser: ArgumentParser) -> None:
     """Add the folder of public instances."""
-    parser.add_argument("data", type=Path, help="the folder that holds cesaret/ and masclib/")
+    parser.add_argument("data", type=Path, help="the folder with cesaret/, public/ and the others")
 
 
 def add_peer_argument(parser: ArgumentParser) -> None:

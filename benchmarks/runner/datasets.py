@@ -73,6 +73,19 @@ def masclib_instances(data: Path) -> list[tuple[Instance, float | None]]:
     ]
 
 
+def published_instances(data: Path, prefix: str) -> list[tuple[Instance, float]]:
+    """Return the requests in `public/` whose names begin so, each with its published profit."""
+    folder = _subfolder(data, "public")
+    instances = [
+        (Instance(name.removesuffix(".json.gz"), folder / name), row["published_profit"])
+        for name, row in _references(folder).items()
+        if name.startswith(prefix)
+    ]
+    if not instances:
+        raise SystemExit(f"{folder / 'reference.csv'} names no {prefix} instance.")
+    return instances
+
+
 def _subfolder(data: Path, name: str) -> Path:
     """The set's own folder is as good as the one above it."""
     return data / name if (data / name).is_dir() else data

@@ -19,7 +19,7 @@ from solver.model import build_shop
 from solver.questions.control import Control
 from solver.questions.evaluate import evaluate
 
-_SOURCES = {"auto": ("kernels", "methods"), "sparrow": ("kernels", "methods/sparrow")}
+_SOURCES = {"auto": ("engines",), "sparrow": ("engines/lanes/kernels", "engines/lanes/sparrow")}
 _RSS_UNITS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
 # Methods are imported when they are asked for: OR-Tools is optional, and numba is slow to load.
@@ -130,6 +130,10 @@ def _ask(request: PlanRequest, method: Method, peer_program: Path | None) -> Ans
             from benchmarks.peers.cpsat import solve_with_cpsat
 
             return solve_with_cpsat(shop, method.seconds, method.threads, method.seed)
+        case "pyvrp":
+            from benchmarks.peers.routing import collect_prizes
+
+            return collect_prizes(request, method.seconds, method.seed)
         case "ruin_recreate":
             from benchmarks.peers.ruin_recreate import ruin_and_recreate
 

@@ -1,5 +1,6 @@
 """What is run: a method with its settings, on an instance."""
 
+import gzip
 import hashlib
 import json
 from collections.abc import Callable, Mapping
@@ -12,7 +13,7 @@ from app.formats.cesaret import read_cesaret
 from solver.contract import PlanRequest, parse_json
 from solver.instances.draws import Document
 
-MethodName = Literal["auto", "sparrow", "cpp", "cpsat", "ruin_recreate", "edd"]
+MethodName = Literal["auto", "sparrow", "cpp", "cpsat", "pyvrp", "ruin_recreate", "edd"]
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ class Instance:
 
     def _text(self) -> str:
         if isinstance(self.source, Path):
-            return self.source.read_text(encoding="utf-8-sig").lstrip()
+            opened = gzip.open if self.source.suffix == ".gz" else open
+            with opened(self.source, "rt", encoding="utf-8-sig") as file:
+                return file.read().lstrip()
         return json.dumps(self.source())
 
 

@@ -1,5 +1,7 @@
 """Each command runs briefly on small instances. What is asserted does not depend on speed."""
 
+import gzip
+import json
 from functools import partial
 from importlib import import_module
 
@@ -141,3 +143,20 @@ def test_the_idle_break_changes_the_path_and_not_the_problem():
     assert not encode(build_shop(plain)).problem.has_calendars
     assert encode(build_shop(general)).problem.has_calendars
     assert best_plan(general).profit == best_plan(plain).profit
+
+
+def test_promised_runs_a_published_set_beside_pyvrp(run, tmp_path):
+    terms = {"processing_time": 2, "release": 0, "deadline": 7}
+    request = {
+        "orders": [terms | {"id": str(number), "revenue": number} for number in range(1, 7)],
+        "machines": [{"id": "M1"}, {"id": "M2"}],
+        "setups": {"matrix": [[1] * 6] * 6, "initial": [1] * 6, "before_release": True},
+    }
+    (folder := tmp_path / "public").mkdir()
+    (folder / "orienteering-a.json.gz").write_bytes(gzip.compress(json.dumps(request).encode()))
+    (folder / "reference.csv").write_text("instance,published_profit\norienteering-a.json.gz,20\n")
+
+    table = run("promised", tmp_path, "--sets", "orienteering", "--seconds", 0.5, "--pyvrp")
+
+    assert table["orienteering-a"] == ["18.00", "20.00", "10.00", "0.00"]
+    assert float(table["PyVRP: short"][1].removesuffix("%")) >= 10

@@ -28,9 +28,8 @@ def test_a_search_is_watched_and_stopped_when_good_enough(visit, service):
     job_id = service.api.post("/jobs", json=request).json()["id"]
     try:
         page = visit(f"{service.url}/#/jobs/{job_id}")
-        expect(
-            page.get_by_text(re.compile(r"No plan can earn more than \S+ extra"))
-        ).to_be_visible()
+        known = re.compile(r"No plan can earn more than \S+ extra|The bound is loose")
+        expect(page.get_by_text(known)).to_be_visible()
         expect(page.get_by_text(re.compile(r"At most \d min.* left"))).to_be_visible()
         chart = page.get_by_role("img", name="Profit over time")
         expect(chart).to_contain_text("Best plan so far")
@@ -189,3 +188,12 @@ def test_the_key_is_asked_for_and_stays_out_of_addresses(visit, start_service):
     expect(page.get_by_label("API key")).to_be_visible()
     assert addresses
     assert not [address for address in addresses if KEY in address]
+
+
+def test_a_loose_bound_is_not_shown_as_a_poor_plan(visit, service):
+    request = factory_month(300) | {"options": {"max_iterations": 1}}
+
+    page = open_plan(visit, service, request)
+
+    expect(figure(page, "How good is it?")).to_contain_text("Best found")
+    expect(figure(page, "How good is it?")).to_contain_text("the gap tells little about the plan")

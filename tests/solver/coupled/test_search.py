@@ -164,6 +164,26 @@ def test_an_unpausable_setup_waits_until_its_crew_can_finish_it():
     assert (row.setup_start, row.start) == (27_000, 33_000)
 
 
+@pytest.mark.parametrize("order", [("A", "B"), ("B", "A")])
+def test_running_work_holds_its_tool_while_its_machine_is_down(order):
+    def job(name, **terms):
+        needs = {"needs": ["rack"], "machines": {name: 4}}
+        return {"id": name, "processing_time": 4, "revenue": 1, **needs, **terms}
+
+    machines = {"A": {"id": "A"}, "B": {"id": "B", "downtime": [{"start": 0, "end": 20}]}}
+    running = [job(name, running={"machine": name, "remaining": 4}) for name in order]
+    document = {
+        "orders": [*running, job("C")],
+        "machines": [*(machines[name] for name in order), {"id": "C"}],
+        "resources": [{"id": "rack", "capacity": 2}],
+        "options": {"max_iterations": 50},
+    }
+
+    plan = solver.solve(document)
+
+    assert {row.order: row.start for row in plan.schedule}["C"] == 4
+
+
 def test_ties_go_to_the_least_machine_time_and_then_the_earliest_ends():
     order = {"revenue": 10, "needs": ["tool"], "machines": {"slow": 3, "fast": 2}}
     request = {

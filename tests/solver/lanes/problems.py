@@ -6,6 +6,7 @@ import random
 from functools import cache
 
 from solver.contract import PlanRequest, parse_data
+from solver.engines.compiled import jit
 from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.encode import encode
 from solver.engines.lanes.kernels.schedule import new_schedule
@@ -14,6 +15,11 @@ from solver.engines.lanes.search import search
 from solver.model import build_shop
 from tests.oracle import awkward_data, best_plan
 from tests.plant.tiny import COUPLING, FEATURES, tiny_request
+
+
+def uncached_kernel(function):
+    """Only a kernel can call the solver's small functions, and its cache would miss their edits."""
+    return jit._compiled(function, forceinline=False)
 
 
 def problem_of(document):

@@ -3,7 +3,6 @@
 import itertools
 import random
 
-import numba
 import numpy as np
 import pytest
 
@@ -15,18 +14,22 @@ from solver.engines.lanes.local.state import copy_of
 from solver.model import build_shop
 from tests.busy_weeks import busy_week
 from tests.oracle import awkward_request
-from tests.solver.lanes.problems import problem_of, search_for
+from tests.solver.lanes.problems import problem_of, search_for, uncached_kernel
 
 
-@numba.njit
 def effects(problem, plan, machine, order, floor):
     """Return the change at each position, scanned backwards as the search does."""
-    changes = np.full(plan.lanes[machine].length + 2, IMPOSSIBLE)
+    changes = np.full(plan.lanes["length"][machine] + 2, IMPOSSIBLE)
+    scan(problem, plan, machine, order, floor, changes)
+    return changes
+
+
+@uncached_kernel
+def scan(problem, plan, machine, order, floor, changes):
     task = problem.tasks[machine, order]
     first, stop = positions_for(problem, plan, machine, task)
     for position in range(stop - 1, first - 1, -1):
         changes[position] = insertion_effect(problem, plan, machine, position, task, floor, 0, 0)[0]
-    return changes
 
 
 def random_plan(problem, seed):

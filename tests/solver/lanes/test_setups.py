@@ -1,6 +1,5 @@
 """Setups of several parts, forbidden changeovers and machine costs, as the search sees them."""
 
-import numba
 import numpy as np
 import pytest
 
@@ -15,12 +14,12 @@ from solver.model import build_shop
 from tests.busy_weeks import busy_week
 from tests.oracle import best_plan
 from tests.plant.tiny import COUPLING, FEATURES, tiny_request
-from tests.solver.lanes.problems import problem_of
+from tests.solver.lanes.problems import problem_of, uncached_kernel
 
 PATIENT = {"time_limit_seconds": 600}
 
 
-@numba.njit
+@uncached_kernel
 def compiled_changeover(problem, machine, before, after):
     return changeover(problem, problem.tasks[machine, before], problem.tasks[machine, after])
 

@@ -24,3 +24,11 @@ def test_rows_have_every_field_in_its_place_and_of_its_type(request_):
     for rows in ("schedule", "rejected"):
         for row, sound in zip(getattr(plan, rows), getattr(validated, rows), strict=True):
             assert repr(vars(row)) == repr(vars(sound))
+
+
+def test_only_a_wide_gap_has_a_note():
+    wide = solver.solve(factory_month(300) | {"options": {"max_iterations": 1}})
+    proven = solver.solve({"orders": [{"id": "A", "processing_time": 1, "revenue": 1}]})
+
+    assert wide.gap > 0.03 and "tells little" in wide.gap_note
+    assert (proven.gap, proven.gap_note) == (0, None)

@@ -160,6 +160,7 @@ def book(problem: Problem, frontier: Integers, row: Record) -> None:
 @inline
 def _hold(frontier: Integers, need: Record, row: Record, end: int) -> None:
     if need.slots > 1:
-        take(frontier, need, row.operation, row.setup_start, end)
+        # Running work holds its tools from the start, even while its machine is down.
+        take(frontier, need, row.operation, 0 if row.key == NONE else row.setup_start, end)
     elif end > frontier[need.offset + FREE]:
         frontier[need.offset + FREE], frontier[need.offset + LAST] = end, row.operation

@@ -3,7 +3,6 @@
 import math
 from functools import cache
 
-import numba
 import numpy as np
 import pytest
 
@@ -23,12 +22,12 @@ from solver.engines.lanes.sparrow.settings import settings_for
 from solver.instances.cesaret import cesaret
 from solver.model import build_shop
 from tests.oracle import FEATURES, awkward_request
+from tests.solver.lanes.problems import uncached_kernel
 
 
 @cache
 def callable_from_python(step):
-    # Without the cache, which holds code for this function that Python cannot call.
-    return numba.njit(getattr(step, "py_func", step))
+    return uncached_kernel(getattr(step, "py_func", step))
 
 
 def problem_of(*orders, **request):
