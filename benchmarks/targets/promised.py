@@ -20,7 +20,7 @@ _TARGETS = {
     "lines": (0.0, 3),
 }
 #: What commit 233eabd earns in 200 s on one thread. The last is the factory's month.
-_LONG_RUNS = (122_950.08, 0.0, 0.0)
+_LONG_RUNS = (122_950.08, 672_016.37, 961_001.89)
 
 
 def _instances(arguments: Namespace, name: str) -> list[tuple[Instance, float]]:

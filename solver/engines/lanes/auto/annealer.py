@@ -163,15 +163,13 @@ class Annealer(Activity):
     def _start_of_melt(self, whole: bool) -> Generator[int, None, tuple[Schedule, float, Integers]]:
         """Return a plan, a heat and the machines. What a bound suggests is melted only a little."""
         problem, shared, random = self._problem, self.shared, self._random
-        machines = np.arange(len(problem.tasks))
+        machines, mild = np.arange(len(problem.tasks)), 0.08 * 6 ** -random.random()
         if shared.relaxed_ends is not None and random.random() < _RELAXED_SHARE:
-            plan = relaxed_plan(problem, shared, random)
-            yield 10 * _SET_UP
-            return plan, 0.05 * 10 ** -random.random(), machines
+            return relaxed_plan(problem, shared, random), mild, machines
         if shared.opening is not None and random.random() < _OPENING_SHARE:
             plans = new_plans(shared.opening)
             yield from self._descend(plans, -math.inf)
-            return plans.best, 0.08 * 8 ** -random.random(), machines
+            return plans.best, mild, machines
         if len(machines) > 2 and not whole and random.random() < _SOME_MACHINES_SHARE:
             machines = random.permutation(machines)[: random.integers(2, (len(machines) + 4) // 2)]
         return self._best, (0.3 if is_batched(problem) else 0.6) * 5 ** -random.random(), machines

@@ -14,6 +14,7 @@ from solver.engines.lanes.bounds.paths import PathRelaxation
 from solver.engines.lanes.bounds.r_algorithm import RAlgorithm
 from solver.engines.lanes.kernels.problem import Problem
 from solver.engines.lanes.kernels.schedule import Schedule, new_schedule
+from solver.engines.lanes.local.calibration import is_batched
 from solver.engines.lanes.run import SLICE
 from solver.model import Sequences
 
@@ -34,7 +35,10 @@ class Bounding(Activity):
         self.names = np.arange(len(domains.forfeit))
         self._found = -np.inf
         machines, orders = domains.possible.shape
-        self.share = _HOPEFUL_SHARE if orders <= _HOPEFUL_ORDERS[machines > 1] else _DISTANT_SHARE
+        self.share = _DISTANT_SHARE
+        if orders <= _HOPEFUL_ORDERS[machines > 1]:
+            # A path can stay in one family for ever, so with families the bound is loose.
+            self.share = 1.0 if is_batched(problem) else _HOPEFUL_SHARE
         tasks = problem.tasks[0, :-1]
         lateness = tasks["weight"] * problem.tasks["duration"][:, :-1].max(axis=0)
         #: About what one order is worth, for the length of first steps.

@@ -16,7 +16,6 @@ _LONGEST_SEQUENCE = 400
 _MOST_TASKS = 100_000
 #: Setups of this share of the processing make the sequence matter more than the choice.
 _LONG_SETUP = 0.4
-_SEEDS = 20
 #: From this share of a cycle on, ruin and recreate polishes the plan of its melt.
 POLISH_FROM = 0.9
 
@@ -50,24 +49,19 @@ def recipe_for(
     """Return a recipe that begins at `heat` times `loss`, the loss of a typical step."""
     if is_batched(problem):
         # Overfull batches are hard to thin out again, and loose ones fall apart.
-        return Recipe(heat * loss, heat * loss / 8, price, overhead=0.5, busy=0.5, warp=0.008)
+        return Recipe(heat * loss, heat * loss / 7, price, overhead=0.7, busy=0.65, warp=0.005)
     warp = 0.12 * 3 ** -random.random()
     return Recipe(heat * loss, heat * loss / 5, price, overhead=0.0, busy=0.0, warp=warp)
 
 
 def relaxed_plan(problem: Problem, shared: SharedState, random: np.random.Generator) -> Schedule:
-    """Return the best of some plans that take the orders as a relaxation times them.
+    """Return a plan that takes the orders as some solutions of a relaxation time them.
 
     That is list scheduling by alpha-points (Phillips, Stein and Wein 1998).
     """
     assert shared.relaxed_ends is not None
-    duration, plans = problem.tasks["duration"][:, :-1].max(axis=0), []
-    for _ in range(_SEEDS):
-        ends = random.choice(shared.relaxed_ends, random.choice([1, 5, 50]))
-        taken = (ends < NEVER).sum(axis=0)
-        points = np.where(ends < NEVER, ends, 0).sum(axis=0, dtype=np.float64) / np.maximum(
-            taken, 1
-        )
-        queue = np.argsort(points - duration * random.random())
-        plans.append(dispatch_queue(problem, queue[2 * taken[queue] >= len(ends)], 1, 0.0))
-    return max(plans, key=shared.score_of)
+    ends = random.choice(shared.relaxed_ends, random.choice([1, 5, 50]))
+    taken = (ends < NEVER).sum(axis=0)
+    points = np.where(ends < NEVER, ends, 0).sum(axis=0, dtype=np.float64) / np.maximum(taken, 1)
+    queue = np.argsort(points - problem.tasks["duration"][:, :-1].max(axis=0) * random.random())
+    return dispatch_queue(problem, queue[2 * taken[queue] >= len(ends)], 1, 0.0)
