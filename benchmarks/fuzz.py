@@ -41,6 +41,8 @@ _CASES_PER_SEED = 3
 _ORDERS, _ITERATIONS = (5, 60), (20, 600)
 #: One seed in so many has routings, predecessors, resources and earliness too.
 _COUPLED_EVERY = 5
+#: One in so many of the others searches long enough to reach melts and the later bounds.
+_LONG_EVERY, _LONG_ITERATIONS = 40, (3_000, 20_000)
 #: The rival anneals at these shares of the mean revenue, with so many steps for each order at each.
 _RIVAL_HEAT, _RIVAL_STEPS = (0.3, 0.1, 0.02), 8
 _NOISE = 1e-6
@@ -83,7 +85,9 @@ def _cases(seed: int) -> Iterator[list[str]]:
         return int(low * ((high + 1) / low) ** draw.random())
 
     def options() -> Document:
-        return {"max_iterations": between(*_ITERATIONS), "time_limit_seconds": 600, "threads": 1}
+        is_long = seed % _LONG_EVERY == 1
+        iterations = between(*(_LONG_ITERATIONS if is_long else _ITERATIONS))
+        return {"max_iterations": iterations, "time_limit_seconds": 600, "threads": 1}
 
     generate = busy_week if seed % _COUPLED_EVERY else busy_plant
     request = generate(seed, between(*_ORDERS)) | {"options": options()}  # type: ignore[no-untyped-call]

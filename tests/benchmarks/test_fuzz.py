@@ -12,6 +12,12 @@ def test_some_seeds_have_no_fault():
     assert counts["failed"] == counts["refused by the checker"] == counts["false claim"] == 0
 
 
+def test_a_routing_that_is_put_into_free_time_keeps_its_window():
+    counts = sum(map(fuzz.judge, (125, 135, 145)), Counter())
+
+    assert (counts["cases"], counts["refused by the checker"], counts["failed"]) == (9, 0, 0)
+
+
 def test_a_false_proof_that_the_checker_cannot_see_is_noticed(monkeypatch):
     offer = SharedState.offer
 

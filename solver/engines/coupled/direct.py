@@ -124,6 +124,10 @@ def _lacking_steps(team: Team, plan: Plan, order: int) -> Records:
     way = np.zeros(len(numbers), STEP)
     way["operation"], way["waits"] = numbers, BY_NEXT
     way["mode"] = way["slot"] = way["victim"] = NONE
+    # A step keeps this window if no place is found for an earlier one of its order.
+    owner, windows = team.problem.operations["order"], team.problem.orders["first_window"].copy()
+    windows[owner[plan.rows["operation"]]] = plan.rows["window"]
+    way["window"] = windows[owner[numbers]]
     return way
 
 
