@@ -215,3 +215,17 @@ def test_common_steps():
     # It ends on multiples of 4, but is late by whole units, each of which costs a half.
     assert time_step(problem) == 4_000
     assert money_step(problem, 4_000) == 0.5
+
+
+def test_pairs_are_not_listed_where_few_of_very_many_orders_can_run(monkeypatch):
+    orders = [
+        {"id": str(number), "processing_time": 2, "revenue": 1 + number % 5, "deadline": 1}
+        for number in range(700)
+    ]
+    for order in orders[:20]:
+        order["deadline"] = 11
+    monkeypatch.delattr("solver.engines.lanes.bounds.domains._least_in_time")
+
+    bounding = bounding_of(problem_of({"orders": orders}))
+
+    assert bounding.domains.possible.sum() == 20

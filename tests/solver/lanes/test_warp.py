@@ -112,3 +112,10 @@ def test_a_large_plan_is_melted_alike_each_time():
     assert first.sequences == second.sequences
     assert first.gain > 1.03 * first_plan(problem).lanes["gain"].sum()
     assert sequences_of(new_schedule(problem, first.sequences)) == first.sequences
+
+
+def test_a_promise_that_no_machine_can_keep_is_not_owed():
+    order = {"id": "A", "processing_time": 2, "revenue": 1, "required": True}
+
+    assert empty_state(problem_of({"orders": [order]})).owes
+    assert not empty_state(problem_of({"orders": [order | {"deadline": 1}]})).owes

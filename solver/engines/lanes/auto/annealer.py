@@ -35,6 +35,8 @@ _CALL, _SET_UP = 5_000, 80_000
 _RESTART_SIZE = 120
 #: The accepted orders in a window.
 _WINDOWS = (24, 56)
+#: Melts get so many times the work of ruin and recreate.
+_MELT_SHARE = 8.0
 #: The shares of melts that begin from a relaxation's times and from a beam's opening, where there
 #: are such. And of the rest, those that melt only some machines, so that their gains add up.
 _RELAXED_SHARE, _OPENING_SHARE, _SOME_MACHINES_SHARE = 0.5, 0.6, 0.7
@@ -56,6 +58,7 @@ class Annealer(Activity):
         self._best, self._score = shared.plan, shared.score
         #: What a step that loses typically loses. All temperatures are shares of it.
         self._loss = 0.0
+        self._may_melt = can_melt(problem, shared.plan)
 
     def slices(self) -> Iterator[int]:
         """Share the work between the ways, in favour of the one that finds better plans."""
@@ -68,17 +71,21 @@ class Annealer(Activity):
             score = self._score
             work = next(ways[way])
             if self._loss:
-                spent[way] += work / shares[way]
+                spent[way] += work / shares[way] / self._urgency(way)
                 shares += (usual - shares) * min(work / (3_000 * self._size**2), 1.0)
                 if self._score > score:
                     shares[way] = 3 * usual[way]
             yield work
 
+    def _urgency(self, way: int) -> float:
+        """Melts find no room for a promised order, and that comes first. The first way does."""
+        return 2 * _MELT_SHARE if way == 0 and self._may_melt and self.shared.owes else 1.0
+
     def _ways(self) -> tuple[list[Iterator[int]], Floats]:
         """Return the ways and their usual shares of the work. The first measures the loss."""
         problem, ways = self._problem, {self._cycles(): 1.0}
-        if can_melt(problem, self._best):
-            ways[self._melts()] = 8.0
+        if self._may_melt:
+            ways[self._melts()] = _MELT_SHARE
         else:
             ways[self._kicks()] = 0.7 if is_batched(problem) else 0.05
             if is_batched(problem) and self._size <= _RESTART_SIZE:

@@ -10,6 +10,7 @@ from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.bounds.beam import Beam, most_nodes
 from solver.engines.lanes.bounds.completion import CompletionBound, closing_order
 from solver.engines.lanes.bounds.domains import Domains, domains_of
+from solver.engines.lanes.bounds.network import has_room_for_arcs
 from solver.engines.lanes.bounds.paths import PathRelaxation
 from solver.engines.lanes.bounds.r_algorithm import RAlgorithm
 from solver.engines.lanes.kernels.problem import Problem
@@ -49,10 +50,11 @@ class Bounding(Activity):
         return max(self.shared.record, self._found)
 
     def renumber(self) -> None:
-        self.names = closing_order(self.problem, domains_of(self.problem, by_pairs=True))
+        by_pairs = has_room_for_arcs(self.domains)
+        self.names = closing_order(self.problem, domains_of(self.problem, by_pairs))
         tasks = np.ascontiguousarray(self.problem.tasks[:, [*self.names, -1]])
         self.problem = self.problem._replace(tasks=tasks)
-        self.domains = domains_of(self.problem, by_pairs=True)
+        self.domains = domains_of(self.problem, by_pairs)
 
     def descend(self, descent: RAlgorithm, evaluations: int) -> Iterator[int]:
         """Go on with a descent, but no further than it takes to rule out a better plan."""

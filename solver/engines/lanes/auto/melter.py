@@ -20,7 +20,7 @@ _TURNS_PER_OFFER = 20
 
 
 class Melter(Sweeper):
-    """The first cycle is a sweeper's. Each later one is a melt, whose plan sweeps then polish."""
+    """The first cycle is a sweeper's. Later ones are melts, whose plans sweeps then polish."""
 
     growth = 12
     _melt: Melt | None = None
@@ -30,7 +30,8 @@ class Melter(Sweeper):
 
     def _begin_cycle(self) -> None:
         super()._begin_cycle()
-        self._melt = None
+        # A melt finds no room for a promised order, and that comes first.
+        self._melt, self._melts = None, self._cycles.number > 0 and not self.shared.owes
 
     @cached_property
     def _finding(self) -> Generator[int, None, Neighbours]:
@@ -49,7 +50,7 @@ class Melter(Sweeper):
     def tasks(self, threads: int, elsewhere: int = 0) -> list[Callable[[], int]]:
         self._done = []
         progress = self._progress()
-        if not (self._cycles.number and self._loss):
+        if not (self._melts and self._loss):
             return super().tasks(threads)
         if self._neighbours is None:
             return [partial(self._noting, self._find_neighbours)]

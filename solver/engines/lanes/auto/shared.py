@@ -41,6 +41,8 @@ class SharedState:
     def __init__(self, problem: Problem, plan: Schedule, bound: float) -> None:
         self._promise_value, self._move_cost = problem.promise_value, problem.move_cost
         self._promises = int(problem.tasks["promise"][0].sum())
+        runs = problem.tasks["duration"].any(axis=0)
+        self._hopeless = int(problem.tasks["promise"][0, ~runs].sum())
         values = best_values(problem)
         at_stake = (values > 0) | problem.tasks["required"][0, :-1]
         self._least_tolerance = _PRECISION * float(np.abs(values[at_stake]).sum()) + 1e-300
@@ -57,6 +59,11 @@ class SharedState:
 
     def _missing(self, plan: Schedule) -> int:
         return self._promises - int(plan.lanes["required"].sum())
+
+    @property
+    def owes(self) -> bool:
+        """Whether the best plan lacks a promised order that some machine could run."""
+        return self._missing(self.plan) > self._hopeless
 
     def plain_score_of(self, plan: Schedule) -> float:
         return float(plan.lanes["gain"].sum()) - self._promise_value * self._missing(plan)
