@@ -52,7 +52,7 @@ def quality(plan: PlanResult) -> str:
     if plan.proven_optimal:
         return "proven optimal"
     if plan.gap_note is not None:
-        return f"with a loose bound, whose gap of {plan.gap:.2%} tells little"
+        return "the best that was found"
     return "with no bound" if plan.gap is None else f"within {plan.gap:.2%} of the best possible"
 
 
@@ -162,6 +162,8 @@ def _print_summary(plan: PlanResult, unit: str | None) -> None:
         _print_money(plan, style)
     else:
         _print_lateness(plan, f" {unit}s" if unit else "", style)
+    if plan.gap_note is not None:
+        say([plan.gap_note])
     if plan.stop_reason is not None:
         ending = _ENDINGS.get(plan.stop_reason, "")
         say([f"Searched for {plan.stats.solve_seconds:.2f} s{ending}."], "dim")

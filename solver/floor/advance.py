@@ -95,7 +95,8 @@ def advance(state: State, change: Change | OrderList, limits: Limits) -> Transit
     finished = [
         name for name, left in leaving.items() if left.cause != "removed" and name in was_open
     ]
-    doubts = floor.doubts | of_quantities(reports, orders, facts) | of_downtime(reports, shop)
+    doubts = floor.doubts | of_quantities(reports, orders, facts)
+    doubts |= of_downtime(reports, facts, shop)
     doubts["By corrected reports, these machines ran other work last"] = sorted(set_ups)
     doubts |= of_change(state, change, later, back, shop)
     warnings += [f"{doubt}: {some_of(names)}." for doubt, names in doubts.items() if names]

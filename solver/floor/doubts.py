@@ -33,8 +33,8 @@ def of_quantities(reports: Sequence[Report], orders: Mapping[str, Order], facts:
     }
 
 
-def of_downtime(reports: Sequence[Report], shop: Shop) -> Doubts:
-    """Return the work that has begun or ended on a machine that is held to be down still."""
+def of_downtime(reports: Sequence[Report], facts: Facts, shop: Shop) -> Doubts:
+    """Return the work that has begun, gone on or ended on a machine that is held to be down."""
     instant = shop.timeline.instant
     down_since = {
         machine.id: instant(span.start)
@@ -42,12 +42,20 @@ def of_downtime(reports: Sequence[Report], shop: Shop) -> Doubts:
         for span in machine.downtime
         if instant(span.start) < 0 < instant(span.end)
     }
-    names = [
-        title(report.key)
-        for report in reports
-        if (at := report.ended if report.state == "done" else report.started) is not None
-        if at > down_since.get(report.machine or "", FOREVER)
-    ]
+    earlier, names = {stint.key: stint for stint in facts.stints}, []
+    for report in reports:
+        since, last = down_since.get(report.machine or "", FOREVER), earlier.get(report.key)
+        at = report.ended if report.state == "done" else report.started
+        left = 0 if report.state == "done" else report.remaining
+        has_gone_on = (
+            last is not None
+            and left is not None
+            and report.ended is None
+            and instant(last.latest_end) >= since
+            and left < shop.timeline.duration(last.remaining)
+        )
+        if has_gone_on or (at is not None and at > since):
+            names.append(title(report.key))
     return {"Their machine is held to be down. If it is repaired, end its `downtime`": names}
 
 

@@ -27,6 +27,8 @@ class Rewound(NamedTuple):
     set_ups: dict[str, SetUp]
     #: Orders that had left the plan.
     recalled: list[str]
+    #: Machines whose guesses have had more time than was thought.
+    relieved: set[str]
 
 
 def stretches_of(guess: Guess, timeline: Timeline) -> Spans:
@@ -91,6 +93,11 @@ def rewind(
             if each and each[0].finished
         },
         recalled,
+        {
+            machine
+            for machine, guesses in taken_back.items()
+            if any(stoppages.given_back(machine, _needs(orders, each)) for each in guesses)
+        },
     )
 
 
@@ -136,6 +143,11 @@ def _resume(
             )
 
 
+def _needs(orders: Mapping[str, Order], guess: Guess) -> list[str]:
+    steps = orders[guess.order].steps if guess.order in orders else ()
+    return [name for step in steps if step_id(step) == guess.operation for name in step.needs or ()]
+
+
 def _later_steps(order: Order, key: Key) -> list[Key]:
     names = [step_id(step) for step in order.steps]
     return (
@@ -150,7 +162,7 @@ def _overtaken(
     stoppages: Stoppages,
     timeline: Timeline,
 ) -> list[Key]:
-    """Return the guesses that are unfinished, or whose time a report or a stoppage claims."""
+    """Return the guesses that are unfinished, or whose time a report or a stoppage changes."""
     claimed: dict[str | None, int] = {}
     for report in reports:
         known = facts.work.get(report.key[0], {}).get(report.key[1])
@@ -165,9 +177,9 @@ def _overtaken(
             stops = list(stoppages.machines.get(machine, ()))
             if machine in claimed:
                 stops.append((claimed[machine], FOREVER))
-            for step in orders[guess.order].steps if stoppages.resources else ():
-                for name in step.needs or () if step_id(step) == guess.operation else ():
-                    stops += stoppages.resources.get(name, ())
+            needs = _needs(orders, guess) if stoppages.resources else []
+            stops += [span for name in needs for span in stoppages.resources.get(name, ())]
+            stops += [(since, FOREVER) for since, _ in stoppages.given_back(machine, needs)]
             spans = stretches_of(guess, timeline) if stops else []
             is_touched = any(a < d and c < b for a, b in spans for c, d in stops)
             if is_touched or not guess.finished or (machine in claimed and not guess.stretches):

@@ -52,7 +52,7 @@ def expected(
             start = instant(guess.start)
             times = (instant(guess.setup_start), start, start if guess.finished else 1)
             work = (duration(guess.setup_time), duration(guess.processing_time))
-            finishes = guess.finished or (as_planned and since < 0)
+            finishes = guess.finished or (as_planned and (since < 0 or machine in rewound.relieved))
             lines.add((guess.order, guess.operation), machine, times, work, True, finishes)
     for key, known in rewound.work.items():
         if known.state == "running" and known.machine is not None:

@@ -63,7 +63,9 @@ class _Coverage:
             yield f"`by_attribute` has rules for `{self._subject}`, but no order has it."
             return
         tables = [t for group in self._setups.groups for t in group.tables.get(self._subject, ())]
-        if self._known and not any(table.rules for table in tables):
+        # In a replan, the other side of a rule may simply be finished.
+        is_named = not set(self._known).isdisjoint(self._values)
+        if self._known and not (is_named or any(table.rules for table in tables)):
             yield f"No setup rule applies to the {self._plural} of these orders."
         if pairs := _look_alikes(self._spelt()):
             yield f"These look alike, but are different {self._plural}: {some_of(pairs)}."

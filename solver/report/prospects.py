@@ -141,6 +141,9 @@ class Prospects:
         placement = route[miss.position]
         ahead = [f"the running order {name}" for name in self._in_the_way(route)]
         ahead += [f"its predecessor {waits_for}"] if waits_for else []
+        if placement.start == shop.operations[placement.operation].pin:
+            # It starts on its pin, so nothing has held it up.
+            ahead = []
         if miss.kind == "resource":
             why = (
                 f"it and its setup together need more of {self._overdrawn(placement)} than there is"

@@ -63,6 +63,8 @@ class Rejections:
             why = ban
         elif names := rivals.of(order, self._prospects.of(order).route):
             why = f"It competes for the same time with other promised work: {some_of(names)}."
+            if order.rank == Rank.BROKEN:
+                why += " It was left out before, so that work comes first until it is released."
         elif self._evaluated:
             why = "The plan before had no place for it either."
         else:

@@ -233,7 +233,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
         "{name}-plan.json",
     ]
     with Terminal(command, tmp_path) as terminal:
-        terminal.wait_for(r"\d+/600 s Profit [\d,.]+, with(in| a loose)")
+        terminal.wait_for(r"\d+/600 s Profit [\d,.]+, (within|the best that)")
 
         assert terminal.press_ctrl_c() == 130
     assert "until it was stopped" in terminal.text

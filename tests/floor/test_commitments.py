@@ -202,3 +202,12 @@ def test_an_old_answer_does_not_cut_off_a_routing_that_has_begun_since():
     steps = [{"id": name, "processing_time": 3} for name in ("10", "20")]
     job = job.replan(add=[{"id": "X", "revenue": 9, "operations": steps}]).replan(now=1)
     assert set(job.take(answer).rows) == {"X/10", "X/20", "Y", "A"}
+
+
+def test_running_work_is_not_blamed_for_a_pin_that_lies_after_the_deadline():
+    job = planned([order("A", 4, deadline=4), order("B", 2, deadline=8)])
+
+    job = job.replan(now=1, update=[{"id": "B", "pinned": {"start": 20}}])
+
+    (violation,) = job.plan.violations
+    assert "deadline" in violation.message and "running" not in violation.message

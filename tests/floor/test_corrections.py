@@ -158,3 +158,58 @@ def test_a_correction_that_takes_the_last_order_elsewhere_must_tell_the_setup(sa
 @pytest.mark.parametrize("correction", [said("nut", 1, 3), said("mild", 5, 6), said("mild", 5, 8)])
 def test_other_corrections_leave_the_setup(sauces, correction):
     assert told(sauces, (9, correction)).starts == {"next": 9}
+
+
+@pytest.fixture(scope="module")
+def two():
+    return planned([order("A", 6, due=6, tardiness_weight=5), order("B", 3)])
+
+
+def down(start, end):
+    return [{"start": start, "end": end}]
+
+
+@pytest.mark.parametrize(("now", "wrong", "right"), [(8, (5, 6), (5, 5)), (9, (3, 5), (3, 4))])
+def test_work_that_was_assumed_finished_gains_by_a_shorter_breakdown(two, now, wrong, right):
+    job = two.replan(now=now, downtime=down(*wrong)).replan(downtime=down(*right))
+    began = 6 + right[1] - right[0]
+
+    job = job.replan(now=10, progress=[said("B", began, began + 3)])
+
+    assert job.starts == {}
+
+
+def test_work_that_a_withdrawn_breakdown_has_let_finish_is_finished(two):
+    job = two.replan(now=6.5, downtime=down(3, 5)).replan(downtime=down(3, 3))
+
+    assert job.starts == {"B": 6.5}
+
+
+@pytest.mark.parametrize(
+    ("report", "warns"),
+    [({"remaining": 4}, False), ({"remaining": 2}, True), ({"state": "done"}, True)],
+)
+def test_work_that_goes_on_during_a_breakdown_is_doubted(two, report, warns):
+    job = two.replan(now=2, downtime=down(2, 30), progress=[said("A", remaining=4)])
+
+    job = job.replan(now=6, progress=[said("A", **report)])
+
+    assert any("held to be down" in each for each in job.plan.warnings) == warns
+
+
+def test_an_order_that_a_false_breakdown_dropped_comes_back_once_its_filler_is_released():
+    job = planned([order("B", 4, revenue=400, deadline=4), order("X", 2, revenue=20, deadline=4)])
+    job = job.replan(downtime=down(0, 1))
+
+    kept = job.replan(downtime=down(0, 0))
+    released = job.replan(downtime=down(0, 0), release_promises=["X"])
+
+    assert "comes first until it is released" in kept.plan.violations[0].message
+    assert released.starts == {"B": 0}
+
+
+def test_a_rule_whose_other_family_is_finished_needs_no_warning():
+    orders = [order("nut", 2, family="nut", deadline=2), order("mild", 2, family="mild")]
+    job = planned(orders, setups={"rules": [rule("mild", "nut", 3)]})
+
+    assert job.replan(now=2).plan.warnings == []
