@@ -11,7 +11,7 @@ from numba.core import event
 from solver.contract.bulk import collector_paused
 from solver.engines.compiled.cache import cache_directory
 
-_COMPILING = "Compiling the solver for this machine. This happens once, and takes about a minute."
+_COMPILING = "Compiling the solver for this machine. This happens once, and takes up to a minute."
 #: A process that holds the lock for longer than this is compiling, not loading.
 _PATIENCE_SECONDS = 4
 
