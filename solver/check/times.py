@@ -4,7 +4,7 @@ from solver.check.coupling import Breach, early_starts, overloads, torn_routings
 from solver.check.rules import broken_rules, cause
 from solver.contract.bulk import collector_paused
 from solver.model import Placement, Rank, Shop, Solution
-from solver.model.calendar import Calendar, open_spans
+from solver.model.calendar import Calendar, is_open_throughout, open_spans
 from solver.model.solution import begin_of
 
 
@@ -83,6 +83,8 @@ def _impossibility(
 
 
 def _misfit(calendar: Calendar, start: int, end: int, work: int, ends_open: bool) -> str | None:
+    if 0 < work == end - start and is_open_throughout(calendar, start, end):
+        return None
     spans = open_spans(calendar, start, end)
     if sum(stop - begin for begin, stop in spans) != work:
         return "does not get the open time that {} takes"

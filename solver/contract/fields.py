@@ -3,6 +3,7 @@
 import json
 import re
 from datetime import datetime
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import (
@@ -34,6 +35,8 @@ MAX_CAPACITY = 1_000_000
 #: The most attributes that one piece of work may have, and the most resources that it may need.
 MAX_ATTRIBUTES = 20
 MAX_NEEDS = 50
+#: Validating a long list item by item is slow, and all at once may find millions of faults.
+_ITEMS_AT_ONCE = 16
 
 _ISO_INSTANT = re.compile(
     r"\d{4}-?\d\d-?\d\d([Tt ]\d\d(:?\d\d(:?\d\d([.,]\d{1,9})?)?)?([Zz]|[+-]\d\d(:?\d\d){0,2})?)?",
@@ -77,17 +80,22 @@ def _check_instant(value: object) -> float | str:
     if type(value) is int and -MAX_INSTANT <= value <= MAX_INSTANT:
         return value
     if isinstance(value, str):
-        try:
-            if _ISO_INSTANT.fullmatch(value) and datetime.fromisoformat(value.upper()):
-                return value
-        except ValueError as error:
-            raise fault(f"Is not a valid date and time: {error}") from None
-        raise fault("Must be ISO 8601, such as 2027-01-08T14:00, or a number without quotes")
+        return _check_date(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise fault("Must be a number or an ISO 8601 instant")
     if not abs(value) <= MAX_INSTANT:
         raise fault(f"Must be a finite number between -{MAX_INSTANT:.0e} and {MAX_INSTANT:.0e}")
     return value
+
+
+@lru_cache(maxsize=4_096)  # Orders share their dates.
+def _check_date(text: str) -> str:
+    try:
+        if _ISO_INSTANT.fullmatch(text) and datetime.fromisoformat(text.upper()):
+            return text
+    except ValueError as error:
+        raise fault(f"Is not a valid date and time: {error}") from None
+    raise fault("Must be ISO 8601, such as 2027-01-08T14:00, or a number without quotes")
 
 
 def _is_shallow(value: object, levels: int) -> bool:
@@ -117,14 +125,15 @@ def _validate_items(items: object, validate: ValidatorFunctionWrapHandler) -> ob
         raise fault(f"Has {len(items)} items; no list may have more than {MAX_ITEMS}")
     valid: list[object] = []
     faults: list[InitErrorDetails] = []
-    for index, item in enumerate(items):
+    for first in range(0, len(items), _ITEMS_AT_ONCE):
         try:
-            valid += validate([item])
+            valid += validate(items[first : first + _ITEMS_AT_ONCE])
         except ValidationError as error:
             for each in error.errors(include_url=False, include_input=False)[:MAX_ERRORS]:
                 context = {"at": each.get("ctx", {}).get("at", ()), "message": each["msg"]}
                 kind = PydanticCustomError(each["type"], "{message}", context)
-                faults.append({"type": kind, "loc": (index, *each["loc"][1:]), "input": None})
+                index, *inside = each["loc"]
+                faults.append({"type": kind, "loc": (first + int(index), *inside), "input": None})
             if len(faults) >= MAX_ERRORS:
                 break
     if faults:

@@ -26,7 +26,10 @@ def check_references(
     _check_setup_sizes(setups, machines, len(orders))
     capacities = {resource.id: resource.capacity for resource in resources}
     busy: dict[str, str] = {}
+    followers = []
     for index, order in enumerate(orders):
+        if order.after:
+            followers.append(index)
         if not (order.operations or order.pinned or order.running or order.needs) and (
             order.machines is None or order.machines.keys() <= known.keys()
         ):
@@ -44,7 +47,7 @@ def check_references(
         _check_needs(owner.needs, capacities, at)
         for place, changeover in changeovers_of(owner, at):
             _check_needs(changeover.needs, capacities, place)
-    _check_predecessors(orders, numbers)
+    _check_predecessors(orders, numbers, followers)
 
 
 def setup_owners(
@@ -134,11 +137,13 @@ def _check_needs(
             raise fault(message, *at, field, name)
 
 
-def _check_predecessors(orders: Sequence[Order], numbers: Mapping[str, int]) -> None:
+def _check_predecessors(
+    orders: Sequence[Order], numbers: Mapping[str, int], followers: list[int]
+) -> None:
     """Refuse an unknown order or a circle. Depth first, without recursion: chains may be long."""
     cleared: set[int] = set()
-    for root, order in enumerate(orders):
-        if not order.after or root in cleared:
+    for root in followers:
+        if root in cleared:
             continue
         # The chain from `root`, with how many predecessors of each order have been followed.
         chain, followed = [root], {root: 0}

@@ -48,8 +48,9 @@ def _check_totals(orders: object) -> object:
     """Refuse millions of operations before each has become a model."""
     if not isinstance(orders, list):
         return orders
+    with_lists = [o for o in orders if type(o) is dict and ("operations" in o or "after" in o)]
     for field in ("operations", "after"):
-        lists = [order[field] for order in orders if type(order) is dict and field in order]
+        lists = [order.get(field) for order in with_lists]
         if (total := sum(len(each) for each in lists if type(each) is list)) > MAX_ITEMS:
             raise fault(f"Have {total} items of `{field}` in all; the most is {MAX_ITEMS}")
     return orders

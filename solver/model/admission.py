@@ -41,12 +41,13 @@ def admitted_shop(
 ) -> Shop:
     """Return the request's shop, or raise as `admit` does."""
     orders, machines = len(request.orders), len(request.machines)
-    windows = sum([len(order.windows) for order in request.orders if order.windows])
+    with_lists = [order for order in request.orders if order.windows or order.operations]
+    windows = sum(len(order.windows or ()) for order in with_lists)
     seconds = request.options.time_limit_seconds
     _check_size("orders", "orders", orders, limits.orders)
     _check_size("machines", "machines", machines, limits.machines)
     _check_size("orders", "orders times machines", orders * machines, limits.order_machine_pairs)
-    routings = [order.operations for order in request.orders if order.operations]
+    routings = [order.operations for order in with_lists if order.operations]
     operations = orders - len(routings) + sum(map(len, routings))
     _check_size("orders", "operations", operations, limits.operations)
     if routings:

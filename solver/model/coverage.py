@@ -86,7 +86,8 @@ class _Coverage:
         orders = self._request.orders
         if self._subject is None:
             typed = [order.family for order in orders]
-            typed += [step.family for order in orders for step in order.operations or ()]
+            routed = dict.fromkeys(each.order for each in self._operations if each.name)
+            typed += [step.family for number in routed for step in orders[number].steps]
             return (*typed, *self._initial, *self._known)
         return (*self._values, *self._initial, *self._known)
 

@@ -23,6 +23,7 @@ class CalendarMaker:
         timeline: Timeline,
         orders: list[TimedOrder],
         operations: list[TimedOperation],
+        awaited_dues: list[int],
         setups: list[int],
         limits: Limits | None,
     ) -> None:
@@ -30,10 +31,9 @@ class CalendarMaker:
         self._orders, self._operations, self._setups = orders, operations, setups
         self._stretches_left = limits.calendar_stretches if limits else math.inf
         waits = [max(o.release, o.windows[-1][0]) if o.windows else o.release for o in orders]
-        waits += [o.due for o in orders if o.source.earliness_weight and o.due != FOREVER]
         waits += [max(o.pin or 0, o.release) for o in operations if o.pin or o.release]
         waits += [o.running.not_before for o in operations if o.running]
-        self._last_wait = max([0, *waits])
+        self._last_wait = max([0, *waits, *awaited_dues])
         self._furthest = self._last_wait + _CALENDAR_YEARS * 366 * DAY
         self._laid_out: dict[tuple[Week, int], Spans] = {}
         self._cut_short: list[str] = []

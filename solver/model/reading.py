@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ NAMES_SHOWN = 5
 # Looking a member up on its enum is slow enough to count in a large request.
 _OPTIONAL = Rank.OPTIONAL
 _NO_ATTRIBUTES: Mapping[str, str] = MappingProxyType({})
+_NO_WINDOWS: Spans = []
 
 
 class Hours(NamedTuple):
@@ -61,6 +63,8 @@ class Reader:
     ) -> None:
         #: Those of the orders that have been read.
         self.operations: list[TimedOperation] = []
+        #: The due dates that are worth waiting for, because ending early has a cost.
+        self.awaited_dues: list[int] = []
         self._facts, self._commitments = facts, commitments
         self._promised = set(commitments.promised)
         self._released = set(commitments.released)
@@ -70,7 +74,7 @@ class Reader:
         self._timeline = timeline
         self._machine_index = {machine.id: index for index, machine in enumerate(request.machines)}
         self._resource_index = {each.id: index for index, each in enumerate(request.resources)}
-        self.order_numbers = {order.id: index for index, order in enumerate(request.orders)}
+        self._orders = request.orders
         self._horizon = timeline.last_tick
         self._horizon_text = "the horizon, past which times are not exact; use a larger unit"
         if timeline.dated:
@@ -116,13 +120,17 @@ class Reader:
                 self.operations[first] = operation._replace(release=ready)
         if is_known or required or has_begun or operation.pin is not None or operation.name:
             rank = self._rank(order, self.operations[first:], required)
-        windows = self._spans(order.windows, "windows", widen=False) if order.windows else []
+        windows = (
+            self._spans(order.windows, "windows", widen=False) if order.windows else _NO_WINDOWS
+        )
         after = self._predecessors(order, has_begun) if order.after else ()
         if order.earliness_weight:
             if given_due is None:
                 self._doubt("`earliness_weight` has no effect without `due`")
             elif due > self._horizon:
                 self._refuse("due", f"Lies beyond {self._horizon_text}")
+            else:
+                self.awaited_dues.append(due)
         if windows and windows[-1][0] > self._horizon:
             self._refuse("windows", f"One starts beyond {self._horizon_text}")
         if not order.tardiness_weight:
@@ -251,10 +259,14 @@ class Reader:
             return ()
         lags: dict[int, int] = {}
         for position, link in enumerate(order.after or ()):
-            before = self.order_numbers[link.order]
+            before = self._order_numbers[link.order]
             lag = self._work(link.lag, f"after[{position}].lag", least=0)
             lags[before] = max(lag, lags.get(before, 0))
         return tuple(lags.items())
+
+    @cached_property
+    def _order_numbers(self) -> dict[str, int]:
+        return {order.id: index for index, order in enumerate(self._orders)}
 
     def _date(self, value: float | str | None, field: str) -> int:
         return FOREVER if value is None else self._read(value, field, "down", True)

@@ -38,7 +38,6 @@ class Shop:
     request: PlanRequest
     timeline: Timeline
     orders: list[TimedOrder]
-    order_numbers: dict[str, int]
     #: Order by order.
     operations: list[TimedOperation]
     machine_ids: list[str]
@@ -54,6 +53,11 @@ class Shop:
     #: Whether work can wait for other machines, for resources, or to save on earliness.
     coupled: bool
     _intersections: dict[frozenset[int], Calendar] = field(default_factory=dict)
+
+    @cached_property
+    def order_numbers(self) -> dict[str, int]:
+        """By id."""
+        return {order.source.id: order.number for order in self.orders}
 
     def order(self, name: str) -> TimedOrder:
         """Return the order with this id."""
@@ -78,7 +82,7 @@ class Shop:
     def calendar_for(self, machine: int, *needs: Needs) -> Calendar:
         """Return the calendar in which the machine and all these resources are open."""
         own = self.calendars[machine]
-        if not any(needs):
+        if not (self.resources and any(needs)):
             return own
         calendars = {id(own): own}
         for resource, _ in chain(*needs):
@@ -203,16 +207,16 @@ def build_shop(
             running[operation.running.machine] = operation
     coupled = (
         len(operations) > len(orders)
-        or bool(setups.crews())
+        or bool(setups.crews() or reader.awaited_dues)
         or any(
             not operations[o.operations[0]].running
             for o in orders
             if o.rank and o.rank == Rank.BEGUN
         )
         or any(each.needs or each.wait_after or each.release for each in operations)
-        or any(o.after or (o.source.earliness_weight and o.due != FOREVER) for o in orders)
+        or any(order.after for order in orders)
     )
-    maker = CalendarMaker(timeline, orders, operations, setups.longest, limits)
+    maker = CalendarMaker(timeline, orders, operations, reader.awaited_dues, setups.longest, limits)
     if coupled or shared:
         calendars = maker.together(hours, shared, setups.crews())
     else:
@@ -221,7 +225,6 @@ def build_shop(
         request=request,
         timeline=timeline,
         orders=orders,
-        order_numbers=reader.order_numbers,
         operations=operations,
         machine_ids=[machine.id for machine in request.machines],
         calendars=calendars[: len(hours)],

@@ -123,7 +123,7 @@ def earnings(shop: Shop, placement: Placement) -> float:
 def profit_of(shop: Shop, solution: Solution) -> float:
     """Return the plan's profit."""
     earned = [earnings(shop, placement) for placement in solution]
-    return fsum([*earned, *(-order.source.rejection_cost for order in shop.orders)])
+    return fsum(earned + [-order.source.rejection_cost for order in shop.orders])
 
 
 def money_difference(one: float, other: float, turnover: float) -> float:

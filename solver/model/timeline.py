@@ -4,8 +4,6 @@ A tick is a thousandth of the unit where instants are numbers, and a second wher
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Literal, Self
 from zoneinfo import ZoneInfo
@@ -89,16 +87,15 @@ class Timeline:
         """Return `value` in ticks. A bare date is its day's start, or with `end_of_day` its end."""
         if type(value) is int and not self.dated:
             return value * _TICKS_PER_NUMBER - self.origin
-        if isinstance(value, str) != self.dated:
-            this, others = ("a number", "dates") if self.dated else ("a date", "numbers")
-            raise TimeError(f"Is {this}, but the request's instants are {others}; do not mix them")
-        if isinstance(value, str):
-            key = (value, end_of_day)
-            if key not in self._dates:
-                self._dates[key] = self._read_date(value, end_of_day)
-            whole, fraction = self._dates[key]
+        if self.dated and isinstance(value, str):
+            if (known := self._dates.get((value, end_of_day))) is None:
+                known = self._dates[value, end_of_day] = self._read_date(value, end_of_day)
+            whole, fraction = known
             if not fraction:
                 return whole - self.origin
+        elif self.dated or isinstance(value, str):
+            this, others = ("a number", "dates") if self.dated else ("a date", "numbers")
+            raise TimeError(f"Is {this}, but the request's instants are {others}; do not mix them")
         else:
             # Scaling only the fraction keeps epoch milliseconds exact.
             units = math.floor(value)
@@ -146,8 +143,9 @@ class Timeline:
         absolute = ticks + self.origin
         if self.dated:
             return datetime.fromtimestamp(absolute, self._answer_zone).isoformat()
-        whole, rest = divmod(absolute, _TICKS_PER_NUMBER)
-        return absolute / _TICKS_PER_NUMBER if rest else whole
+        if absolute % _TICKS_PER_NUMBER:
+            return absolute / _TICKS_PER_NUMBER
+        return absolute // _TICKS_PER_NUMBER
 
     def phrase(self, ticks: int) -> str:
         """Return an instant as it stands in a sentence for people: `Thu 4 Mar 2027 10:00`."""
@@ -228,29 +226,26 @@ def _uses_dates(request: PlanRequest) -> bool:
     """Go by `now`, else by the majority, so that the odd ones out get the blame."""
     if request.time.now is not None:
         return isinstance(request.time.now, str)
-    kinds = Counter(map(type, _instants(request)))
-    del kinds[type(None)]
-    if kinds:
-        return 2 * kinds[str] >= kinds.total()
+    if kinds := [type(each) for each in _instants(request) if each is not None]:
+        return 2 * kinds.count(str) >= len(kinds)
     return any(each.weekly_shifts for each in _with_hours(request)) or (
         request.time.zone is not None and request.time.unit is not None
     )
 
 
-def _instants(request: PlanRequest) -> Iterator[float | str | None]:
+def _instants(request: PlanRequest) -> list[float | str | None]:
+    found = [machine.available_from for machine in request.machines]
+    intervals = [span for each in _with_hours(request) for span in (*each.shifts, *each.downtime)]
     for order in request.orders:
-        yield from (order.release, order.due, order.deadline)
-        for step in order.steps:
+        found += order.release, order.due, order.deadline
+        if order.windows:
+            intervals += order.windows
+        for step in order.operations or (order,):
             if step.pinned:
-                yield step.pinned.start
+                found.append(step.pinned.start)
             if step.running:
-                yield from (step.running.started, step.running.not_before)
-        for window in order.windows or ():
-            yield from (window.start, window.end)
-    yield from (machine.available_from for machine in request.machines)
-    for each in _with_hours(request):
-        for interval in (*each.shifts, *each.downtime):
-            yield from (interval.start, interval.end)
+                found += step.running.started, step.running.not_before
+    return found + [instant for span in intervals for instant in (span.start, span.end)]
 
 
 def _with_hours(request: PlanRequest) -> list[Machine | Resource]:

@@ -28,16 +28,16 @@ class Publisher:
         if plan.feasible and (outcome.proven_optimal or outcome.bound < math.inf):
             bound = profit if outcome.proven_optimal else max(outcome.bound, profit)
             gap = gap_between(bound, profit)
-        running = {(row.order, row.operation) for row in plan.schedule if row.running}
+        broken = {(v.order, v.operation) for v in plan.violations if v.kind != "precedence"}
+        running_breaks_a_rule = bool(broken) and any(
+            row.running and (row.order, row.operation) in broken for row in plan.schedule
+        )
         return plan.model_copy(
             update={
                 "proven_optimal": plan.feasible and outcome.proven_optimal,
                 "proven_infeasible": outcome.proven_infeasible
                 or (outcome.proven_optimal and not plan.feasible)
-                or any(
-                    (each.order, each.operation) in running and each.kind != "precedence"
-                    for each in plan.violations
-                ),
+                or running_breaks_a_rule,
                 "upper_bound": bound,
                 "gap": gap,
                 "gap_note": note_on(gap),

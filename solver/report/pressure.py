@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from solver.contract import Bottleneck
 from solver.model import Calendar, Placement, Shop, Solution, TimedOperation, TimedOrder
-from solver.model.solution import holds, order_end
+from solver.model.solution import holds
 
 Floats = NDArray[np.float64]
 
@@ -25,34 +25,42 @@ _TIE = 1e-9
 
 
 class Claim(NamedTuple):
-    """Money that an order would earn besides if it had room `until` then."""
+    """Money that an order would earn besides if it had room."""
 
     order: TimedOrder
-    until: int
     money: float
-    is_late: bool
-
-
-def displaced_claim(shop: Shop, order: TimedOrder, gain: float) -> Claim:
-    """Return the claim of a rejected order that would gain so much alone."""
-    until = order.deadline
-    if order.windows:
-        until = min(until, max(closes for _, closes in order.windows))
-    if weight := order.source.tardiness_weight:
-        until = int(min(until, order.due + gain / weight * shop.timeline.ticks_per_unit))
-    return Claim(order, until, gain, False)
+    #: When the last operation of a late order ends. None for a displaced one.
+    end: int | None
 
 
 def late_claim(shop: Shop, last: Placement) -> Claim:
     """Return the claim of a late order, less the delay that its own work makes certain."""
     order = shop.orders[last.order]
     soonest = order.release
-    for operation in shop.operations[order.operations.start : order.operations.stop]:
+    for number in order.operations:
+        operation = shop.operations[number]
+        if operation.pin is not None:
+            soonest = max(soonest, operation.pin)
         quickest = min(operation.durations.values()) if operation.durations else operation.duration
-        soonest = max(soonest, operation.pin or 0) + operation.wait_after
         soonest += operation.running.remaining if operation.running else quickest
-    delay = max((order_end(shop, last) or 0) - max(order.due, soonest), 0)
-    return Claim(order, last.end, order.source.tardiness_weight * shop.timeline.units(delay), True)
+        soonest += operation.wait_after
+    delay = last.end + operation.wait_after - max(order.due, soonest)
+    return Claim(order, order.source.tardiness_weight * shop.timeline.units(delay), last.end)
+
+
+def _until(shop: Shop, claim: Claim) -> int:
+    """Return the end of the time in which room would have been of use to the order."""
+    order, gain, end = claim
+    if end is not None:
+        return end
+    until = order.deadline
+    if order.windows:
+        until = min(until, max(closes for _, closes in order.windows))
+    if weight := order.source.tardiness_weight:
+        worthless = order.due + gain / weight * shop.timeline.ticks_per_unit
+        if worthless < until:
+            return int(worthless)
+    return until
 
 
 class Pressure:
@@ -63,31 +71,33 @@ class Pressure:
         self._claims = [claim for claim in claims if claim.money > 0]
         self._names = [("machine", name) for name in shop.machine_ids]
         self._names += [("resource", resource.id) for resource in shop.resources]
-        self._sentences = [f"The {kind} {name} is most in its way." for kind, name in self._names]
-        #: By order. Missing where nothing that it needs is in use.
-        self._blamed: dict[int, int] = {}
-        if self._claims and any(solution.machines):
-            holders = self._holders(solution) if len(self._names) > 1 else [0] * len(self._claims)
-            pairs = zip(self._claims, holders, strict=True)
-            self._blamed = {claim.order.number: holder for claim, holder in pairs if holder >= 0}
+        #: By holder. Nothing is blamed where nothing that an order needs is in use.
+        self._blaming: list[list[Claim]] = [[] for _ in self._names]
+        if not (self._claims and any(solution.machines)):
+            return
+        if len(self._names) == 1:
+            self._blaming = [self._claims]
+            return
+        for claim, holder in zip(self._claims, self._holders(solution), strict=True):
+            if holder >= 0:
+                self._blaming[holder].append(claim)
 
-    def sentence(self, order: int) -> str:
-        """Return what is most in the order's way, unless there is only one thing that can be."""
-        if len(self._names) == 1 or order not in self._blamed:
-            return ""
-        return self._sentences[self._blamed[order]]
+    def sentences(self) -> dict[int, str]:
+        """Return by order what is most in its way, unless there is only one thing that can be."""
+        if len(self._names) == 1:
+            return {}
+        texts = [f"The {kind} {name} is most in its way." for kind, name in self._names]
+        blamed = zip(texts, self._blaming, strict=True)
+        return {claim.order.number: text for text, claims in blamed for claim in claims}
 
     def bottleneck(self) -> Bottleneck | None:
         """Return the holder that the most money blames."""
-        money = [0.0] * len(self._names)
-        for claim in self._claims:
-            if claim.order.number in self._blamed:
-                money[self._blamed[claim.order.number]] += claim.money
+        money = [sum([claim.money for claim in claims]) for claims in self._blaming]
         if not (at_stake := max(money)):
             return None
         holder = money.index(at_stake)
-        own = [claim for claim in self._claims if self._blamed.get(claim.order.number) == holder]
-        late = sum(claim.is_late for claim in own)
+        own = self._blaming[holder]
+        late = sum(claim.end is not None for claim in own)
         counts = {"displaced": len(own) - late, "late": late}
         orders = " and ".join(f"{count} {what}" for what, count in counts.items() if count)
         kind, name = self._names[holder]
@@ -130,9 +140,10 @@ class Pressure:
                 sizes += [1] * len(needed)
             demands.append(len(sizes) - before)
         claimants = np.repeat(np.arange(len(demands)), demands)
-        spans = np.array([(claim.order.release, claim.until) for claim in self._claims], np.float64)
-        first = np.searchsorted(instants, spans[:, 0], side="right") - 1
-        last = np.minimum(np.searchsorted(instants, spans[:, 1]), _SAMPLES - 1)
+        since = np.array([claim.order.release for claim in self._claims], np.float64)
+        until = np.array([_until(shop, claim) for claim in self._claims], np.float64)
+        first = np.searchsorted(instants, since, side="right") - 1
+        last = np.minimum(np.searchsorted(instants, until), _SAMPLES - 1)
         rows, whose = np.array(holders), np.repeat(claimants, sizes)
         busy = taken[rows, last[whose]] - taken[rows, first[whose]]
         room = offered[rows, last[whose]] - offered[rows, first[whose]]

@@ -13,10 +13,8 @@ from solver.timing import Draft, routes_alone
 
 
 class Prospect(NamedTuple):
-    """The best way found to run an order alone."""
+    """How an order fares on the best way found to run it alone."""
 
-    #: Empty if a predecessor does not fit.
-    route: list[Placement]
     #: What it earns more than rejecting it does.
     gain: float
     #: Why it does not fit, as the end of a sentence that says so. None if it fits.
@@ -45,18 +43,23 @@ class Prospects:
         self._ends: dict[int, int | None] = {}
 
     def of(self, order: TimedOrder) -> Prospect:
-        """Return a way in which it pays, or else the best."""
-        if order.number not in self._known:
-            self._known[order.number] = self._find(order)
-        return self._known[order.number]
+        """Return how it fares on its `route`."""
+        if (known := self._known.get(order.number)) is None:
+            known = self._known[order.number] = self._find(order)[0]
+        return known
 
-    def _find(self, order: TimedOrder) -> Prospect:
+    def route(self, order: TimedOrder) -> list[Placement]:
+        """Return a way in which it pays, or else the best. Empty if a predecessor does not fit."""
+        return self._find(order)[1]
+
+    def _find(self, order: TimedOrder) -> tuple[Prospect, list[Placement]]:
         shop, source = self._shop, order.source
         noise = ROUNDING * (abs(source.revenue) + abs(source.rejection_cost))
         ready, waits_for = self._ready(order) if order.after else (0, None)
         if ready is None:
-            return Prospect([], 0, f": it comes after {waits_for}, which does not fit")
-        best = nearest = None
+            return Prospect(0, f": it comes after {waits_for}, which does not fit"), []
+        best: tuple[Prospect, list[Placement]] | None = None
+        nearest = None
         for route in routes_alone(self._empty, order, ready):
             if miss := self._miss(route):
                 nearest = min(miss, nearest or miss)
@@ -65,14 +68,14 @@ class Prospects:
             for placement in route:
                 gain += earnings(shop, placement)
             if gain > noise:
-                return Prospect(route, gain, None)
+                return Prospect(gain, None), route
             gain = gain if gain < -noise else 0.0
-            if best is None or gain > best.gain:
-                best = Prospect(route, gain, None)
+            if best is None or gain > best[0].gain:
+                best = Prospect(gain, None), route
         if best is not None:
             return best
         assert nearest is not None
-        return Prospect(nearest.route, 0, self._obstacle(nearest, waits_for))
+        return Prospect(0, self._obstacle(nearest, waits_for)), nearest.route
 
     def _ready(self, order: TimedOrder) -> tuple[int | None, str | None]:
         """Return when its predecessors could let it start, and the one that holds it up."""

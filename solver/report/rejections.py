@@ -28,13 +28,13 @@ class Rejections:
 
     def row(self, order: TimedOrder, in_the_way: str = "", ban: str = "") -> RejectedOrder:
         """Return its row in `rejected`. The last two are sentences for a displaced order."""
-        if (key := (order.number, ban or in_the_way)) not in self._known:
+        if (row := self._known.get(key := (order.number, ban or in_the_way))) is None:
             reason, message = self._label(order, in_the_way, ban)
             source, pinned, frozen = order.source, False, False
             for number in order.operations:
-                pinned |= self._shop.operations[number].pin is not None
-                frozen |= self._shop.operations[number].frozen
-            self._known[key] = _rejected(
+                operation = self._shop.operations[number]
+                pinned, frozen = pinned or operation.pin is not None, frozen or operation.frozen
+            row = self._known[key] = _rejected(
                 {
                     "order": source.id,
                     "reason": reason,
@@ -49,7 +49,7 @@ class Rejections:
                     "frozen": frozen,
                 }
             )
-        return self._known[key]
+        return row
 
     def broken_promise(
         self, order: TimedOrder, rivals: "Rivals", accepted: Collection[int], ban: str
@@ -61,7 +61,7 @@ class Rejections:
             why = "It is in none of the sequences."
         elif ban:
             why = ban
-        elif names := rivals.of(order, self._prospects.of(order).route):
+        elif names := rivals.of(order, self._prospects.route(order)):
             why = f"It competes for the same time with other promised work: {some_of(names)}."
             if order.rank == Rank.BROKEN:
                 why += " It was left out before, so that work comes first until it is released."
@@ -77,7 +77,7 @@ class Rejections:
         return Violation(order=order.source.id, kind=kind, message=message)
 
     def _label(self, order: TimedOrder, in_the_way: str, ban: str) -> tuple[RejectionReason, str]:
-        _, gain, obstacle = self._prospects.of(order)
+        gain, obstacle = self._prospects.of(order)
         if obstacle:
             return "cannot_fit", f"It does not fit even alone{obstacle}."
         if gain <= 0:
@@ -92,7 +92,7 @@ class Rejections:
         )
         if order.rank:
             why = "It would fit alone, but other promised orders need the time."
-        return "displaced", f"{why} {in_the_way}".rstrip()
+        return "displaced", f"{why} {in_the_way}" if in_the_way else why
 
 
 def lacking_predecessors(shop: Shop, order: TimedOrder, accepted: Collection[int]) -> str:

@@ -13,7 +13,7 @@ from solver.model import FOREVER, Needs, Placement, Shop, Solution, TimedOrder
 from solver.model.calendar import Spans, open_spans
 from solver.model.solution import machine_cost, order_end
 from solver.report.bans import ban_on
-from solver.report.pressure import Pressure, displaced_claim, late_claim
+from solver.report.pressure import Claim, Pressure, late_claim
 from solver.report.prospects import Prospects
 from solver.report.rejections import Rejections, Rivals, lacking_predecessors
 from solver.report.rows import row_maker
@@ -46,22 +46,25 @@ class Reporter:
             self._moment = cache(shop.timeline.moment)
         accepted = {placement.order for placement in solution}
         left_out = [order for order in shop.orders if order.number not in accepted]
-        schedule = [self._row(placement) for placement in solution]
+        schedule, late = [], []
+        for placement in solution:
+            schedule.append(row := self._row(placement))
+            if row["tardiness_penalty"]:
+                late.append(late_claim(shop, placement))
         bans = {o.number: ban_on(shop, solution, o) for o in left_out if self._may_ban}
         violations = [
             *self._broken_promises(solution, left_out, accepted, bans),
             *map(self._violation, breaches),
         ]
         lacking = {o.number: lacking_predecessors(shop, o, accepted) for o in left_out if o.after}
-        gains = ((order, self._prospects.of(order).gain) for order in left_out)
         claims = [
-            displaced_claim(shop, order, gain)
-            for order, gain in gains
-            if gain > 0 and not lacking.get(order.number) and not bans.get(order.number)
+            Claim(order, self._prospects.of(order).gain, None)
+            for order in left_out
+            if not (lacking.get(order.number) or bans.get(order.number))
         ]
-        rows = zip(solution, schedule, strict=True)
-        claims += [late_claim(shop, last) for last, row in rows if row["tardiness_penalty"]]
-        pressure, usage = Pressure(shop, solution, claims), Usage(shop, solution, self._moment)
+        pressure = Pressure(shop, solution, claims + late)
+        usage = Usage(shop, solution, self._moment)
+        in_the_way = pressure.sentences()
         revenue = fsum(row["revenue"] for row in schedule)
         costs = {cost: fsum([row[cost] for row in schedule]) for cost in _ROW_COSTS}
         costs["rejection_cost"] = fsum(order.source.rejection_cost for order in left_out)
@@ -80,7 +83,7 @@ class Reporter:
                 "rejected": [
                     self._rejections.row(
                         o,
-                        lacking.get(o.number) or pressure.sentence(o.number),
+                        lacking.get(o.number) or in_the_way.get(o.number, ""),
                         bans.get(o.number, ""),
                     )
                     for o in left_out

@@ -1,12 +1,15 @@
 """A shop as the arrays that the search works on."""
 
 from dataclasses import dataclass
+from itertools import chain
 from math import fsum
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.engines.compiled.arrays import NEVER, Integers, Records
+from solver.contract.bulk import collector_paused
+from solver.engines.compiled.arrays import NEVER, Floats, Integers, Records
 from solver.engines.lanes.kernels.problem import STRETCH, WINDOW, Problem, assemble, blank_tasks
 from solver.engines.lanes.tables import setup_table
 from solver.engines.lanes.ties.criteria import NOWHERE, REFERENCE
@@ -52,19 +55,22 @@ class _OpenClock:
         return self.at(instants + 1) > self.at(instants)
 
 
+@collector_paused()
 def encode(shop: Shop, soonest: int | None = None) -> Encoding:
     """Return the problem of the most profit, or else of ending the order `soonest` first."""
     orders, count = shop.orders, len(shop.orders)
     tasks = blank_tasks(len(shop.calendars), count)
     table = setup_table(shop)
     everywhere = tasks[:, :count]
-    everywhere["value"] = [order.source.revenue + order.source.rejection_cost for order in orders]
-    everywhere["promise"] = shop.promise_weights()
-    everywhere["promise"][:, [order.rank == Rank.BEGUN for order in orders]] = 0
+    revenue, rejection_cost, weight = _money(shop)
+    everywhere["value"] = revenue + rejection_cost
+    if owed := [order for order in orders if order.rank]:
+        everywhere["promise"] = shop.promise_weights()
+        everywhere["promise"][:, [order.number for order in owed if order.rank == Rank.BEGUN]] = 0
     everywhere["unbroken"] = [not operation.pausable for operation in shop.operations]
     everywhere["own_setup"] = [operation.setup for operation in shop.operations]
     rates = np.array(shop.machine_rates)[:, None] / shop.timeline.ticks_per_unit
-    times = _Times(shop)
+    times = _Times(shop, weight)
     if soonest is not None:
         everywhere["value"], times.weight[:], times.due[:] = 0, 0, FOREVER
         times.weight[soonest], times.due[soonest], rates[:] = 1, 0, 0
@@ -73,15 +79,16 @@ def encode(shop: Shop, soonest: int | None = None) -> Encoding:
 
     clocks = [_OpenClock(calendar) for calendar in shop.calendars]
     windows = []
-    settled = [-order.source.rejection_cost for order in orders]
+    settled = (-rejection_cost).tolist()
     for machine, clock in enumerate(clocks):
         windows.append(times.fill(everywhere[machine], machine, clock))
         if running := place_running(shop, machine):
             tasks["release"][machine, count] = clock.at(running.end)
             table.sides[machine, count] = table.sides[machine, running.order]
             settled.append(earnings(shop, running))
-    everywhere["time_cost"] = rates
-    everywhere["value"] -= rates * everywhere["duration"]
+    if rates.any():
+        everywhere["time_cost"] = rates
+        everywhere["value"] -= rates * everywhere["duration"]
     family, attributes = table.sides[:, :, 0], table.sides[:, :, 1:]
     tasks["family_out"], tasks["setup_row"] = family["value"], family["row"]
     everywhere["family_in"] = family["value"][:, :count]
@@ -97,6 +104,13 @@ def encode(shop: Shop, soonest: int | None = None) -> Encoding:
         table.adds,
     )
     return Encoding(shop, problem, fsum(settled))
+
+
+def _money(shop: Shop) -> Floats:
+    """Return three rows: the orders' revenues, rejection costs and tardiness weights."""
+    of_order = attrgetter("revenue", "rejection_cost", "tardiness_weight")
+    cells = chain.from_iterable(of_order(order.source) for order in shop.orders)
+    return np.fromiter(cells, np.float64).reshape(-1, 3).T
 
 
 def references_of(shop: Shop, standing: Solution | None) -> Records:
@@ -118,34 +132,37 @@ def references_of(shop: Shop, standing: Solution | None) -> Records:
 class _Times:
     """The instants of all orders, ready to be read on any machine's open clock."""
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: Shop, weight: Floats) -> None:
         orders, operations = shop.orders, shop.operations
         self._shop = shop
         self._release = np.array([order.release for order in orders], dtype=np.int64)
         self._deadline = self._within_reach([order.deadline for order in orders])
-        weight = np.array([order.source.tardiness_weight for order in orders], dtype=np.float64)
         self.due = np.where(weight > 0, self._within_reach([o.due for o in orders]), FOREVER)
         self.weight = np.where(self.due == FOREVER, 0, weight / shop.timeline.ticks_per_unit)
-        self._pinned = np.array([each.pin is not None for each in operations], dtype=np.bool_)
-        self._pin = np.array([each.pin or 0 for each in operations], dtype=np.int64)
+        pinned = [each for each in operations if each.pin is not None]
+        self._pinned = np.array([each.number for each in pinned], dtype=np.int64)
+        self._pin = np.array([each.pin for each in pinned], dtype=np.int64)
 
         self._durations = np.zeros((len(shop.calendars), len(orders)), dtype=np.int64)
-        self._durations[:] = [
-            0 if operation.durations else operation.duration for operation in operations
-        ]
-        for operation in operations:
-            for machine, duration in (operation.durations or {}).items():
-                self._durations[machine, operation.number] = duration
-            if operation.running or orders[operation.order].barred:
-                self._durations[:, operation.number] = 0
-            elif operation.pin_machine is not None:
-                elsewhere = np.arange(len(shop.calendars)) != operation.pin_machine
-                self._durations[elsewhere, operation.number] = 0
+        self._durations[:] = [0 if each.durations else each.duration for each in operations]
+        for number, operation in enumerate(operations):
+            if operation.durations:
+                for machine, duration in operation.durations.items():
+                    self._durations[machine, number] = duration
+        for each in pinned:
+            if each.pin_machine is not None:
+                elsewhere = np.arange(len(shop.calendars)) != each.pin_machine
+                self._durations[elsewhere, each.number] = 0
+        self._durations[:, [each.number for each in shop.running if each]] = 0
+        self._durations[:, [order.number for order in orders if order.barred]] = 0
 
-        self._window_counts = np.array([len(order.windows) for order in orders], dtype=np.int64)
+        windowed = [order for order in orders if order.windows]
+        self._window_counts = np.zeros(len(orders), dtype=np.int64)
+        self._window_counts[[o.number for o in windowed]] = [len(o.windows) for o in windowed]
         self._window_owner = np.repeat(np.arange(len(orders)), self._window_counts)
-        self._window_start = [start for order in orders for start, _ in order.windows]
-        self._window_end = self._within_reach([end for o in orders for _, end in o.windows])
+        windows = [window for order in windowed for window in order.windows]
+        self._window_start = [start for start, _ in windows]
+        self._window_end = self._within_reach([end for _, end in windows])
 
     def fill(self, tasks: Records, machine: int, clock: _OpenClock) -> Records:
         """Write the times of one machine's tasks, and return their windows."""
@@ -172,11 +189,11 @@ class _Times:
             windows["setup_release"] = windows["release"]
             tasks["setup_release"] = release
 
-        pin = clock.at(self._pin)
-        release = np.where(self._pinned, np.maximum(release, pin), release)
-        deadline = np.where(self._pinned, np.minimum(deadline, pin + duration), deadline)
+        pinned, pin = self._pinned, clock.at(self._pin)
+        release[pinned] = np.maximum(release[pinned], pin)
+        deadline[pinned] = np.minimum(deadline[pinned], pin + duration[pinned])
         hopeless = release + duration > deadline
-        hopeless |= self._pinned & ~clock.is_open(self._pin)
+        hopeless[pinned] |= ~clock.is_open(self._pin)
         hopeless |= tasks["unbroken"] & (duration > calendar.longest)
         tasks["duration"] = np.where(hopeless, 0, duration)
         tasks["release"] = release
