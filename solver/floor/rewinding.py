@@ -13,7 +13,7 @@ from solver.floor.clocks import Stoppages
 from solver.floor.reports import Key, Report
 from solver.model import FOREVER, Facts, Timeline
 from solver.model.calendar import Spans
-from solver.model.state import Guess, SetUp, Work, step_id
+from solver.model.state import Guess, SetUp, Stint, Work, step_id
 
 
 class Rewound(NamedTuple):
@@ -117,8 +117,7 @@ def _resume(
         known, since = work.get(stint.key), stint.latest_end
         if not (known and known.machine and known.state == stint.state == "running"):
             continue
-        step = next(each for each in orders[stint.order].steps if step_id(each) == stint.operation)
-        if known.assumed or not stoppages.given_back(known.machine, step.needs or ()):
+        if known.assumed or not stoppages.given_back(known.machine, _needs(orders, stint)):
             continue
         guesses = taken_back.setdefault(known.machine, [])
         if not guesses:
@@ -143,9 +142,9 @@ def _resume(
             )
 
 
-def _needs(orders: Mapping[str, Order], guess: Guess) -> list[str]:
-    steps = orders[guess.order].steps if guess.order in orders else ()
-    return [name for step in steps if step_id(step) == guess.operation for name in step.needs or ()]
+def _needs(orders: Mapping[str, Order], work: Guess | Stint) -> list[str]:
+    steps = orders[work.order].steps if work.order in orders else ()
+    return [name for step in steps if step_id(step) == work.operation for name in step.needs or ()]
 
 
 def _later_steps(order: Order, key: Key) -> list[Key]:
