@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from app.cli.escaping import harmless
-from app.formats.figures import figures_of, has_prices, needs_as_text
+from app.formats.figures import figures_of, has_prices
 from solver.contract import Moment, PlanResult, RejectedOrder, ScheduledOrder
 from solver.contract.changes import Comparison
 
@@ -74,7 +74,6 @@ def _print_schedule(plan: PlanResult) -> None:
         ("Late by", ">", lambda row: amount(row.tardiness), any(row.tardiness for row in rows)),
         ("Early by", ">", lambda row: amount(row.earliness), plan.objective.earliness_penalty > 0),
         ("Revenue", ">", lambda row: amount(row.revenue), has_prices(plan)),
-        ("Needs", "<", lambda row: needs_as_text(row.needs) or "", any(row.needs for row in rows)),
         ("State", "<", _state, any(map(_state, rows))),
     ]
     headings, alignments, cells, _ = zip(*(column for column in columns if column[3]), strict=True)
@@ -178,12 +177,22 @@ def _print_lateness(plan: PlanResult, unit: str, style: str) -> None:
         f"{figures.setups:,}{taking}",
     )
     say([f"Late: {late}. Setups: {setups}."], style)
+    if costs := _costs(plan):
+        say([f"Costs: {', '.join(costs)}."])
     known = quality(plan) if plan.proven_optimal or not plan.feasible else "the best that was found"
     say([f"Planned {figures.orders:,} of {figures.orders + len(plan.rejected):,} orders, {known}."])
 
 
 def _print_money(plan: PlanResult, style: str) -> None:
     money, accepted = plan.objective, figures_of(plan).orders
+    paid = "".join(f", less {cost}" for cost in _costs(plan))
+    total = accepted + len(plan.rejected)
+    say([f"Accepted {accepted:,} of {total:,} orders. Revenue {amount(money.revenue)}{paid}."])
+    say([f"Profit {amount(money.profit)}, {quality(plan)}."], style)
+
+
+def _costs(plan: PlanResult) -> list[str]:
+    money = plan.objective
     costs = {
         "tardiness": money.tardiness_penalty,
         "earliness": money.earliness_penalty,
@@ -191,10 +200,7 @@ def _print_money(plan: PlanResult, style: str) -> None:
         "machine time": money.machine_cost,
         "rejections": money.rejection_cost,
     }
-    paid = "".join(f", less {amount(cost)} for {name}" for name, cost in costs.items() if cost)
-    total = accepted + len(plan.rejected)
-    say([f"Accepted {accepted:,} of {total:,} orders. Revenue {amount(money.revenue)}{paid}."])
-    say([f"Profit {amount(money.profit)}, {quality(plan)}."], style)
+    return [f"{amount(cost)} for {name}" for name, cost in costs.items() if cost]
 
 
 def print_table(

@@ -16,6 +16,7 @@ from app.cli.main import build_parser, main
 from benchmarks.harness import SPARROW_OAS
 from solver.instances.cesaret import cesaret
 from solver.instances.families import families
+from tests.builders import order
 from tests.doc_examples import ROOT, run_examples
 from tests.service.bodies import endless
 from tests.terminal import Terminal
@@ -266,3 +267,36 @@ def test_the_manual_names_every_command_and_every_flag_of_solve(capsys):
     assert "solve" in commands
     assert "--zone" in flags
     assert [name for name in (*commands, *flags) if not re.search(f"`{name}[` ]", manual)] == []
+
+
+@pytest.mark.parametrize(
+    ("revenue", "summary"),
+    [
+        (0, "Costs: 6 for tardiness, 4 for setups, 1.5 for machine time."),
+        (20, "Revenue 20, less 6 for tardiness, less 4 for setups, less 1.5 for machine time."),
+    ],
+)
+def test_the_summary_names_the_costs_with_or_without_revenues(solve, revenue, summary):
+    late = order("A", 3, revenue, due=1, tardiness_weight=3, required=True)
+    request = {
+        "orders": [late],
+        "machines": [{"id": "M", "initial_family": "B", "cost_per_time": 0.5}],
+        "setups": {"default": {"cost": 4}},
+    }
+
+    assert summary in solve(write("late.json", request)).out
+
+
+def test_a_plan_that_pays_nothing_has_no_line_of_costs(solve):
+    printed = solve(write("free.json", {"orders": [order("A", 3, 0, required=True)]})).out
+
+    assert "Late: 0 of 1 orders" in printed
+    assert "Costs" not in printed
+
+
+def test_the_schedule_names_what_an_order_needs_once(solve):
+    request = {"orders": [order("A", needs=["mould"])], "resources": [{"id": "mould"}]}
+
+    heading, row, *_ = solve(write("mould.json", request)).out.splitlines()
+
+    assert (heading.count("Needs"), row.count("mould")) == (1, 1)
