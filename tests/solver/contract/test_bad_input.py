@@ -135,6 +135,12 @@ def test_faults_of_several_orders_come_together():
     ]
 
 
+def test_faults_far_down_a_long_list_keep_their_places():
+    orders = [order(str(number), -1 if number in (17, 98) else 1) for number in range(100)]
+
+    assert list(refusal(*orders)) == ["orders[17].processing_time", "orders[98].processing_time"]
+
+
 @pytest.mark.parametrize(
     "data",
     [
