@@ -1,6 +1,7 @@
 """The flags that the commands which solve without a server have in common."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
 
@@ -45,6 +46,19 @@ def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
         faults = (f"{_SEARCH_FLAGS[fault.path][0]}: {fault.message}" for fault in error.errors)
         raise CommandError("\n".join(faults)) from None
     return options
+
+
+def add_order_questions(
+    new_parser: Callable[[str, str], argparse.ArgumentParser],
+) -> list[argparse.ArgumentParser]:
+    """Return the parsers of `explain` and `quote`, each made of its name and its summary."""
+    explain = new_parser("explain", "say what it would cost to accept a rejected order")
+    explain.add_argument("order", metavar="ORDER", help="the order's id")
+    quote = new_parser("quote", "find a date and the lowest price for a new order")
+    quote.add_argument(
+        "order", type=Path, metavar="ORDER", help='a JSON file: the order, or {"order": ...}'
+    )
+    return [explain, quote]
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:

@@ -8,6 +8,7 @@ from solver.contract.fields import FirstFault, Flag, Identifier, StrictModel, fa
 
 Fraction = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=10**9)]
+Seconds = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=10**9)]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**15)]
 
 
@@ -63,13 +64,8 @@ class SparrowParameters(StrictModel):
 class Options(StrictModel):
     """How long and by which method to search."""
 
-    time_limit_seconds: float = Field(
-        default=10,
-        strict=True,
-        allow_inf_nan=False,
-        gt=0,
-        le=10**9,
-        description="Wall time for solving, bound included.",
+    time_limit_seconds: Seconds = Field(
+        default=10, description="Wall time for solving, bound included."
     )
     algorithm: Literal["auto", "sparrow"] = Field(
         default="auto", description="`auto` is the strongest; `sparrow` is the published method."

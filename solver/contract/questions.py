@@ -30,7 +30,7 @@ from solver.contract.fields import (
     fault,
 )
 from solver.contract.machines import WeeklyShift
-from solver.contract.options import Options
+from solver.contract.options import Options, Seconds
 from solver.contract.orders import Interval, Operation, Order, Pin, Predecessor
 from solver.contract.request import Entry
 from solver.contract.setups import Changeover, MachineSetups
@@ -277,14 +277,7 @@ class ChangeDefaults(StrictModel):
 class QuestionOptions(Options):
     """How long to think about an explanation or a quote."""
 
-    time_limit_seconds: float = Field(
-        default=1.5,
-        strict=True,
-        allow_inf_nan=False,
-        gt=0,
-        le=10**9,
-        description="Wall time for the whole answer.",
-    )
+    time_limit_seconds: Seconds = Field(default=1.5, description="Wall time for the whole answer.")
 
     @model_validator(mode="after")
     def _starts_from_the_plan(self) -> Self:

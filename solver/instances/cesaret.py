@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.instances.draws import Document, random_stream, require_between
+from solver.instances.draws import Document, random_stream, require_between, timed_orders
 
 _MOST_ORDERS = 5_000
 _LONGEST_PROCESSING = 20
@@ -121,17 +121,6 @@ def _draw(
     grace = np.maximum(np.ceil(np.round(due_range * processing, 9)), 1).astype(int)
     return {
         "name": name,
-        "orders": [
-            {
-                "id": str(order + 1),
-                "processing_time": int(processing[order]),
-                "revenue": float(revenue[order]),
-                "release": int(release[order]),
-                "due": int(due[order]),
-                "deadline": int(due[order] + grace[order]),
-                "tardiness_weight": float(revenue[order] / grace[order]),
-            }
-            for order in range(orders)
-        ],
+        "orders": timed_orders(processing, revenue, release, due, grace),
         "setups": {"matrix": matrix.tolist(), "initial": initial.tolist()},
     }

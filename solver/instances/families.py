@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.instances.draws import Document, random_stream, require_between
+from solver.instances.draws import Document, random_stream, require_between, timed_orders
 
 _MEAN_PROCESSING = 10.5
 #: The orders' processing time alone, over the time in which they are released.
@@ -36,20 +36,12 @@ def families(
     release = (random.random_sample(orders) * (span - lead_time)).astype(int)
     due = release + setup.max() + processing + lead_time.astype(int)
     grace = 1 + (lead_time / 10).astype(int)
+    plain = timed_orders(processing, revenue, release, due, grace)
     return {
         "name": f"families-n{orders}-f{family_count}-q{revenue_tie:g}-seed{seed}",
         "orders": [
-            {
-                "id": str(order + 1),
-                "family": f"F{family[order] + 1}",
-                "processing_time": int(processing[order]),
-                "revenue": float(revenue[order]),
-                "release": int(release[order]),
-                "due": int(due[order]),
-                "deadline": int(due[order] + grace[order]),
-                "tardiness_weight": float(revenue[order] / grace[order]),
-            }
-            for order in range(orders)
+            {"id": order["id"], "family": f"F{number + 1}"} | order
+            for order, number in zip(plain, family, strict=True)
         ],
         "setups": {
             "rules": [

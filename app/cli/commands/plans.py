@@ -2,10 +2,11 @@
 
 import argparse
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from app.cli.plan_flags import add_search_flags
+from app.cli.plan_flags import add_order_questions, add_search_flags
 from app.formats.flags import add_import_flags
 
 _DEFAULT_URL = "http://127.0.0.1:8000"
@@ -44,14 +45,8 @@ def add_parsers(subparsers: Any) -> None:
     _add_uploads(parser)
     _add_uploads(_changing(actions, "report", "report progress from tables or B2MML"))
 
-    parser = _action(actions, "explain", "say what it would cost to accept a rejected order")
-    parser.add_argument("order", metavar="ORDER", help="the order's id")
-    add_search_flags(parser)
-    parser = _action(actions, "quote", "find a date and the lowest price for a new order")
-    parser.add_argument(
-        "order", type=Path, metavar="ORDER", help='a JSON file: the order, or {"order": ...}'
-    )
-    add_search_flags(parser)
+    for parser in add_order_questions(partial(_action, actions)):
+        add_search_flags(parser)
 
     scenario = "the job of a scenario, as --preview prints it"
     parser = _action(actions, "compare", "compare the current version with a scenario")

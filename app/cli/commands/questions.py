@@ -2,10 +2,11 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from app.cli.plan_flags import add_output_flags, add_search_flags
+from app.cli.plan_flags import add_order_questions, add_output_flags, add_search_flags
 from app.formats.flags import add_import_flags
 
 
@@ -20,15 +21,8 @@ def add_parsers(subparsers: Any) -> None:
     )
     add_output_flags(parser)
 
-    parser = _question(subparsers, "explain", "say what it would cost to accept a rejected order")
-    parser.add_argument("order", metavar="ORDER", help="the order's id")
-    _add_json_flag(parser)
-
-    parser = _question(subparsers, "quote", "find a date and the lowest price for a new order")
-    parser.add_argument(
-        "order", type=Path, metavar="ORDER", help='a JSON file: the order, or {"order": ...}'
-    )
-    _add_json_flag(parser)
+    for parser in add_order_questions(partial(_question, subparsers)):
+        _add_json_flag(parser)
 
     parser = _question(subparsers, "compare", "say what differs between two plans")
     parser.add_argument("other", type=Path, metavar="OTHER", help="a saved replan")
