@@ -15,6 +15,6 @@ Floats = NDArray[np.float64]
 NEVER = 1 << 60
 
 
-def record_type(**fields: type) -> np.dtype[Any]:
+def record_type(**fields: type | np.dtype[Any]) -> np.dtype[Any]:
     """Return a record dtype whose fields are attributes, also when kernels run uncompiled."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))

@@ -12,7 +12,7 @@ from solver.engines.compiled.warming import compiling
 from solver.engines.lanes.batches.prices import PriceProfile
 from solver.engines.lanes.batches.tour import tour
 from solver.engines.lanes.batches.value_table import value_table_of
-from solver.engines.lanes.bounds.batching import BatchRelaxation
+from solver.engines.lanes.bounds.batch_descent import BatchDescent
 from solver.engines.lanes.bounds.capacity import CapacityRelaxation
 from solver.engines.lanes.bounds.domains import domains_of
 from solver.engines.lanes.bounds.knapsack import RejectionKnapsack
@@ -83,7 +83,7 @@ def _batches(problem: Problem) -> None:
         tour(problem, table, 1, lambda: False)
     domains = domains_of(problem)
     periods = CapacityRelaxation(problem, domains).periods
-    list(BatchRelaxation(problem, domains, periods, domains.forfeit).descend(1))
+    list(BatchDescent(problem, domains, periods).descend(1))
 
 
 def _knapsack(problem: Problem) -> None:

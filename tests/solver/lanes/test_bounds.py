@@ -9,7 +9,7 @@ from solver.engines.lanes.auto.bounding import Bounding
 from solver.engines.lanes.auto.branch_and_bound import BranchAndBound
 from solver.engines.lanes.auto.root_bound import RootBound
 from solver.engines.lanes.auto.shared import SharedState
-from solver.engines.lanes.bounds.batching import BatchRelaxation
+from solver.engines.lanes.bounds.batch_descent import BatchDescent
 from solver.engines.lanes.bounds.capacity import CapacityRelaxation
 from solver.engines.lanes.bounds.completion import path_completion, plain_completion
 from solver.engines.lanes.bounds.domains import common_step, domains_of, money_step, time_step
@@ -87,23 +87,19 @@ def test_twin_machines_share_their_prices_and_the_bound_stays_tight():
 
 
 @pytest.mark.parametrize("source", [solved_awkward, solved_batches])
-def test_batches_never_undercut_the_best_plan_at_any_prices(source, monkeypatch):
-    lower = 0
+def test_a_descent_on_batches_never_undercuts_the_best_plan(source):
+    closer = 0
     for seed in SEEDS if source is solved_awkward else range(150):
         problem, best = source(seed)
         domains = domains_of(problem, by_pairs=seed % 2 == 0)
         capacity = CapacityRelaxation(problem, domains, 1 + seed % 12)
         prices = lowest_bound(capacity, bounding_of(problem).money).best_multipliers
-        noise = np.random.default_rng(seed).uniform(0, 2 * (seed % 3), len(prices))
-        plain, _ = capacity.evaluate(prices + noise * (1 + prices))
-        batches = BatchRelaxation(problem, domains, capacity.periods, capacity.surplus)
-        ticks = max(time_step(problem) * (1 + seed % 5) - seed % 2, 1)
-        if source is solved_batches:
-            monkeypatch.setattr(batches, "_quantum", lambda _, ticks=ticks: ticks)
-        list(batches.descend(1))
+        plain, _ = capacity.evaluate(prices)
+        batches = BatchDescent(problem, domains, capacity.periods)
+        list(batches.descend(10 ** (3 + seed % 6)))
         assert batches.bound >= best - slack(problem), seed
-        lower += batches.bound < plain - slack(problem)
-    assert lower > (40 if source is solved_batches else 0)
+        closer += batches.bound - best < (plain - best) / 2 - slack(problem)
+    assert closer > (25 if source is solved_batches else 5)
 
 
 def test_batches_count_most_of_the_changeovers_of_a_stream_of_families():
@@ -115,7 +111,7 @@ def test_batches_count_most_of_the_changeovers_of_a_stream_of_families():
     root.work(10**12, lambda: False)
 
     assert root.finished
-    assert 0 < root.contribution.bound - outcome.gain < 0.6 * (first - outcome.gain)
+    assert 0 < root.contribution.bound - outcome.gain < 0.5 * (first - outcome.gain)
 
 
 def test_paths_never_undercut_the_best_plan_however_coarse():

@@ -8,7 +8,7 @@ import numpy as np
 from solver.engines.compiled.arrays import Floats, Integers
 from solver.engines.lanes.auto.bounding import Bounding
 from solver.engines.lanes.auto.shared import SharedState
-from solver.engines.lanes.bounds.batching import BatchRelaxation
+from solver.engines.lanes.bounds.batch_descent import BatchDescent
 from solver.engines.lanes.bounds.beam import most_nodes
 from solver.engines.lanes.bounds.capacity import CapacityRelaxation
 from solver.engines.lanes.bounds.completion import (
@@ -36,7 +36,7 @@ _FEW_ORDERS = 12
 _SOME_ORDERS = 60
 _MOST_PERIODS = 200
 #: The shares of the time limit that a descent on capacity, and that on batches, may take.
-_CAPACITY_SHARE, _BATCH_SHARE = 0.05, 0.05
+_CAPACITY_SHARE, _BATCH_SHARE = 0.05, 0.1
 #: About this share of a plan's setups shows in the bound of batches.
 _COUNTED_SETUPS = 0.6
 #: Paths are left alone if getting as far as their first beam would take more of the time than this.
@@ -160,7 +160,7 @@ class RootBound(Bounding):
     ) -> Generator[int, None, Floats]:
         prices, _ = yield from self._prices_with_setups(capacity, start, _COUNTED_SETUPS)
         self._note(capacity.evaluate(prices)[0])
-        batches = BatchRelaxation(self.problem, self.domains, capacity.periods, capacity.surplus)
+        batches = BatchDescent(self.problem, self.domains, capacity.periods)
         for work in batches.descend(_BATCH_SHARE * self._work_in_all):
             self._note(batches.bound)
             yield work

@@ -1,172 +1,137 @@
-"""The capacity relaxation with changeovers: each family pays for its own batches.
+"""Lagrangian relaxation of "each order at most once", over paths of batches.
 
-A *batch* is a run of one family on one machine. It pays, at the multipliers u of `capacity`, for
-its orders' slots, for the idle time between them, and for its part of the changeovers on either
-side. No tick is paid for twice. With a multiplier v[j] >= forfeit[j] on each order,
+A *batch* is a run of one family on one machine. A machine's plan is a path of batches with their
+real changeovers, and it pays for every tick at prices u >= 0 like those of `capacity`. With a
+multiplier v[j] >= forfeit[j] on each order,
 
     L(u, v) = sum of all u + sum of all v
-            + for each family on each machine, its best batches, where j earns its surplus less v[j]
+            + for each machine, its longest path, on which j earns its surplus less v[j]
 
 is at least the score of every plan. An order may be in several batches, but once at most in each,
-so that a family cannot hold a machine for longer than it has work. Each family chooses its batches
-by dynamic programming over *buckets* of time. Given u, families do not depend on each other.
+so that a family cannot hold a machine for longer than it has work.
 
-The slots and idle time of a batch cover all buckets between those of its first and its last end.
-That rule is relaxed too: the batch pays a share of the price of these buckets, and its orders get
-that share of their slots' price back.
+Paths know time only in *buckets*, and all rounding is in their favour: see `batch_table` for a
+batch, and `batch_path` for what lies between two. With exact times u would cancel out. Here it
+charges a path for the time that it wins by rounding, so that buckets can be as long as orders.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from solver.engines.compiled.arrays import Floats, Record, Records, record_type
-from solver.engines.compiled.jit import inline, kernel
-from solver.engines.lanes.bounds.batch_table import batch_table
+from solver.engines.compiled.arrays import Floats, Integers
+from solver.engines.lanes.bounds.batch_path import Paths, longest_path, paths_for, trace
+from solver.engines.lanes.bounds.batch_table import (
+    BatchTable,
+    batch_table,
+    price_offers,
+    set_prices,
+    sum_offers,
+)
 from solver.engines.lanes.bounds.capacity import Periods
 from solver.engines.lanes.bounds.domains import Domains
 from solver.engines.lanes.kernels.problem import Problem
 
-#: By order: the best that it has offered to the batch numbered `batch`.
-MEMBER = record_type(plain=np.float64, shared=np.float64, batch=np.int64)
+#: The work to price an offer, trace a member, tabulate a changeover, and call a kernel.
+_PRICING_WORK, _TRACING_WORK, _CHANGEOVER_WORK, _CALL_WORK = 11, 30, 50, 3_000
+_OFFERS_PER_SLICE, _NODES_PER_SLICE = 40_000, 20_000
 
-#: A bucket is as long as a mean order, unless a mean window, or all of them, or the families on all
-#: machines would then have more than these.
-_BUCKETS_PER_WINDOW, _MOST_OFFERS, _MOST_BUCKETS = 20, 300_000, 300_000
-_MOST_FAMILIES = 1_000
-_WORK_PER_OFFER = 40
-#: The first and the last step, in mean charges for a batch, and the weight of earlier directions.
-_FIRST_STEP, _LAST_STEP, _MOMENTUM = 0.1, 0.005, 0.7
-_FEWEST_STEPS, _MOST_STEPS = 25, 200
+
+def alike_machines(problem: Problem, domains: Domains) -> dict[int, int]:
+    """Return the first of each set of machines with equal paths, and how many they are."""
+    fields = ("release", "family_out", "setup_row", "setup_column", "own_setup", "time_cost")
+    alike: dict[bytes, list[int]] = {}
+    for machine in np.flatnonzero(domains.possible.any(axis=1)).tolist():
+        arrays = [domains.twin[machine], *(problem.tasks[field][machine] for field in fields)]
+        alike.setdefault(b"".join(each.tobytes() for each in arrays), []).append(machine)
+    return {each[0]: len(each) for each in alike.values()}
+
+
+def spans_of(domains: Domains, periods: Periods) -> Integers:
+    """Return, by machine, the ticks from its first period to its last possible end."""
+    return np.where(domains.possible, domains.last_end, 0).max(axis=1) - periods.origin
 
 
 class BatchRelaxation:
-    """The relaxation at fixed prices. An order's multiplier is its surplus there, less a *fee*."""
+    """The relaxation with buckets of one length. Its methods yield their work, slice by slice.
+
+    Call `tabulate` once, and `price` before `evaluate`.
+    """
 
     def __init__(
-        self, problem: Problem, domains: Domains, periods: Periods, surplus: Floats
+        self,
+        problem: Problem,
+        domains: Domains,
+        machines: dict[int, int],
+        prices: Periods,
+        quantum: int,
     ) -> None:
-        """`surplus` is that of the capacity relaxation at the prices of `periods`."""
-        self._problem, self._domains, self._periods = problem, domains, periods
-        self._surplus = surplus
-        #: The lowest bound so far.
-        self.bound = np.inf
-
-    def _quantum(self, families: int) -> int:
-        domains, periods = self._domains, self._periods
-        windows = (domains.last_end - domains.first_end)[domains.possible]
-        span = periods.length.sum(dtype=np.float64) * periods.cost_before.shape[1]
-        longest = max(
-            self._problem.tasks["duration"][:, :-1][domains.possible].mean(),
-            windows.mean() / _BUCKETS_PER_WINDOW,
-            windows.sum(dtype=np.float64) / _MOST_OFFERS,
-            span * families / _MOST_BUCKETS,
+        """`machines` are from `alike_machines`. A bucket has `quantum` ticks."""
+        self._problem, self._domains, self._machines = problem, domains, machines
+        spans = spans_of(domains, prices)[list(machines)]
+        borders = float(quantum) * np.arange(spans.max() // quantum + 2)
+        ends = np.minimum(borders, spans[:, None])
+        known = np.arange(prices.cost_before.shape[1], dtype=np.float64)
+        before = [
+            np.interp(its, known * prices.length[machine], prices.cost_before[machine])
+            for machine, its in zip(machines, ends, strict=True)
+        ]
+        #: By machine of `machines` and bucket: the share of it that is within the machine's span...
+        self.inside: Floats = np.diff(ends) / quantum
+        #: ...the price of all its ticks, at first as in `prices`...
+        self.costs: Floats = np.maximum(np.diff(before), 0) / np.where(self.inside, self.inside, 1)
+        #: ...and the shares of it that the paths of all evaluations have used.
+        self.used = np.zeros_like(self.costs)
+        #: The buckets at the costs of the last pricing.
+        self.periods = Periods(
+            prices.origin,
+            np.full_like(prices.length, quantum),
+            np.zeros((len(prices.origin), len(borders) + 1)),
         )
-        return int(longest)
+        #: By order: the most that it earns at those, and how often the last paths held it.
+        self.surplus, self.visits = domains.forfeit.copy(), np.zeros_like(domains.forfeit)
+        #: Of the last evaluation.
+        self.bound = np.inf
+        self._tables: list[tuple[BatchTable, Paths]] = []
 
-    def descend(self, allowance: float) -> Iterator[int]:
-        """Lower the bound by subgradient steps for about so much work, and yield that of each."""
-        problem, domains, surplus = self._problem, self._domains, self._surplus
-        family_of, tables = problem.tasks["family_in"][0, :-1], []
-        families = len(np.unique(family_of))
-        if families > _MOST_FAMILIES or not domains.possible.any():
-            return
-        quantum = self._quantum(families)
-        for machine in np.flatnonzero(domains.possible.any(axis=1)).tolist():
-            tables.append(batch_table(problem, domains, self._periods, machine, quantum))
-            yield _WORK_PER_OFFER * len(tables[-1].offers) + 50_000
-        charge = np.mean([(t.buckets["opening"] + t.buckets["closing"]).mean() for t in tables])
-        fixed = self._periods.cost_before[:, -1].sum() + sum(table.refund for table in tables)
-        lowest = np.bincount(family_of, surplus)
-        fees, direction = np.zeros_like(surplus), np.zeros_like(surplus)
-        members, progress = np.zeros(len(surplus), MEMBER), 0.0
-        while progress < 1:
-            multipliers, visits = surplus - fees, np.zeros_like(surplus)
-            earned, work = np.bincount(family_of, multipliers), 0
-            for buckets, offers, its_families, _ in tables:
-                members["batch"] = 0
-                work += _choose_batches(buckets, offers, members, multipliers, visits) + 2_000
-                earned[its_families] += buckets["best"][:, 0]
-            lowest = np.minimum(lowest, earned)
-            self.bound = float(fixed + lowest.sum())
-            direction += (1 - _MOMENTUM) * (1 - visits - direction)
-            step = charge * _FIRST_STEP ** (1 - progress) * _LAST_STEP**progress
-            fees = np.clip(fees + step * direction, 0, surplus - domains.forfeit)
-            progress += (
-                np.clip(work / allowance, 1 / _MOST_STEPS, 1 / _FEWEST_STEPS) if charge else 1
-            )
-            yield work
+    def tabulate(self) -> Iterator[int]:
+        for machine in self._machines:
+            table = batch_table(self._problem, self._domains, self.periods, machine)
+            self._tables.append((table, paths_for(table)))
+            cells = _CHANGEOVER_WORK * (table.changeovers.size + len(table.members))
+            yield cells + len(table.offers) + 10 * table.terms.size + 30 * _CALL_WORK
 
+    def changeover_charges(self, price: float) -> Floats:
+        """Return what each allowed changeover comes to at that price of a tick."""
+        ways = np.concatenate([table.changeovers.ravel() for table, _ in self._tables])
+        charges: Floats = ways["cost"] + price * ways["time"]
+        return charges[charges < np.inf]
 
-@inline
-def _join(member: Record, offer: Record, multiplier: float, batch: int) -> tuple[float, float]:
-    """Return what one more offer adds to a batch, plain and with the share."""
-    known = member.batch == batch
-    plain, shared = (member.plain if known else 0.0), (member.shared if known else 0.0)
-    member.plain = max(plain, offer.plain - multiplier)
-    member.shared = max(shared, offer.shared - multiplier)
-    member.batch = batch
-    return member.plain - plain, member.shared - shared
+    def price(self, rate: float) -> Iterator[int]:
+        """Take `costs` as the prices. `rate` is the scale of the tables' rates, and not below 0."""
+        problem, domains, periods = self._problem, self._domains, self.periods
+        periods.cost_before[list(self._machines), 1:-1] = self.costs.cumsum(axis=1)
+        periods.cost_before[:, -1] = periods.cost_before[:, -2]
+        self.surplus[:] = domains.forfeit
+        for machine, (table, _) in zip(self._machines, self._tables, strict=True):
+            set_prices(table, periods.cost_before[machine], rate)
+            for some in np.array_split(table.members, len(table.offers) // _OFFERS_PER_SLICE + 1):
+                count = price_offers(
+                    problem, domains, periods, machine, some, table.offers, self.surplus
+                )
+                yield _PRICING_WORK * count + 5 * _CALL_WORK
 
-
-@inline
-def _best_batch(
-    buckets: Records,
-    offers: Records,
-    members: Records,
-    multipliers: Floats,
-    first: int,
-    batch: int,
-    dearest: float,
-) -> int:
-    """Choose where the batch that begins in bucket `first` ends, if any does. Returns the work."""
-    here, inside = buckets[first], buckets[first + 1].cost_before
-    plain, shared, work = 0.0, 0.0, 0
-    for last in range(first, len(buckets) - 1):
-        there, after = buckets[np.uint64(last)], buckets[np.uint64(last + 1)]
-        for index in range(there.first_offer, after.first_offer):
-            offer = offers[np.uint64(index)]
-            order = np.uint64(offer.order)
-            more_plain, more_shared = _join(members[order], offer, multipliers[order], batch)
-            plain, shared = plain + more_plain, shared + more_shared
-        work += 3 + after.first_offer - there.first_offer
-        covering = shared - max(there.cost_before - inside, 0.0)
-        # The next batch may begin in this one's last bucket. One that lies within a bucket is
-        # worth no less as a part of its neighbour there.
-        value = min(plain, covering) - here.opening - there.closing
-        value += there.best if last > first else after.best
-        if value > here.best:
-            here.best, here.last, here.shares = value, last, covering < plain
-        # A longer batch is this one, and a later one that is spared its opening.
-        covering = shared - max(there.covered - inside, 0.0)
-        if min(plain, covering) - here.opening + dearest + after.best <= here.best:
-            break
-    return work // 2
-
-
-@kernel
-def _choose_batches(
-    groups: Records, offers: Records, members: Records, multipliers: Floats, visits: Floats
-) -> int:
-    """Fill in the best batches of each group, and count who is in them. Returns the work done."""
-    work = batch = 0
-    for group in range(len(groups)):
-        buckets, dearest = groups[group], 0.0
-        for first in range(len(buckets) - 2, -1, -1):
-            here = buckets[first]
-            here.best, here.last = buckets[first + 1].best, -1
-            if here.first_offer < buckets[first + 1].first_offer:
-                batch += 1
-                work += _best_batch(buckets, offers, members, multipliers, first, batch, dearest)
-                dearest = max(dearest, here.opening)
-        first = 0
-        while first < len(buckets) - 1:
-            here, batch = buckets[first], batch + 1
-            for index in range(here.first_offer, buckets[max(here.last + 1, first)].first_offer):
-                offer, member = offers[index], members[offers[index].order]
-                worth = offer.shared if here.shares else offer.plain
-                if worth > multipliers[offer.order] and member.batch != batch:
-                    member.batch = batch
-                    visits[offer.order] += 1
-            first = max(first + 1, here.last)
-    return work + groups.size
+    def evaluate(self, multipliers: Floats) -> Iterator[int]:
+        """Set `bound` and `visits`, and add to `used`."""
+        bound, self.visits[:] = float(multipliers.sum()), 0
+        for (table, paths), copies, used in zip(
+            self._tables, self._machines.values(), self.used, strict=True
+        ):
+            yield sum_offers(table, multipliers) + _CALL_WORK
+            families, buckets = table.terms.shape
+            length = _NODES_PER_SLICE // families + 1
+            for start in range(0, buckets, length):
+                yield longest_path(table, paths, start, min(start + length, buckets)) + _CALL_WORK
+            bound += copies * trace(table, paths, multipliers, copies, self.visits, used)
+            yield _TRACING_WORK * len(table.members) + _CALL_WORK
+        self.bound = bound
