@@ -36,7 +36,7 @@ class Team:
         possible = self.problem.orders["possible"][operations["order"]]
         #: The operations that could be in a plan, and what all promises among them count for.
         self.size, self._owed = int(possible.sum()), int(operations["promise"][possible].sum())
-        self._work, self._has_plan, self._priced_at = 0, False, 10
+        self._work, self._head_start, self._has_plan, self._priced_at = 0, 0, False, 10
         self._all_value = math.fsum(np.maximum(operations["value"][possible], 0))
         self.relaxation: Relaxation | None = None
         self.best = self.walkers[0].timed(np.zeros(0, ROW))
@@ -55,6 +55,7 @@ class Team:
         """Begin the work on the bound. A first plan tells how far ahead time is worth a price."""
         busy_until = int(self.best.rows["end"].max(initial=0))
         self.relaxation = Relaxation(self.encoding, self.scales, busy_until)
+        self._head_start = min(_EVALUATIONS_AHEAD * self.relaxation.work, _HEAD_START)
 
     @property
     def keeps_all(self) -> bool:
@@ -90,8 +91,8 @@ class Team:
         relaxation = self.relaxation
         if relaxation is None or walker is not self.walkers[0]:
             return
-        allowed = _BOUND_SHARE * self._work + min(_EVALUATIONS_AHEAD * relaxation.work, _HEAD_START)
-        while relaxation.evaluations * relaxation.work < allowed and not relaxation.finished:
+        allowed = _BOUND_SHARE * self._work + self._head_start
+        while relaxation.work < allowed and not relaxation.finished:
             relaxation.improve(-self.best.tally.money if self.keeps_all else None)
             if time.monotonic() >= until or self.rounds.interrupted():
                 break

@@ -12,6 +12,7 @@ from solver.check import check
 from solver.contract import PlanRequest, parse_data
 from solver.engines import Search
 from solver.engines.coupled import engine, method
+from solver.engines.coupled.encode import encode
 from solver.instances.plants import food_line, job_shop, moulding_shop
 from solver.model import Rank, build_shop
 from solver.model.solution import profit_of
@@ -93,7 +94,8 @@ def test_a_displaced_order_is_fitted_in_and_can_be_hurried():
     shop = shop_of(job_shop(120), 6_000)
     standing = searched(shop).solution
     kept = {each.order for each in standing}
-    order = next(each for each in shop.orders if each.number not in kept and not each.after)
+    displaced = set(encode(shop).problem.orders["possible"].nonzero()[0]) - kept
+    order = next(each for each in shop.orders if each.number in displaced and not each.after)
     asked = shop.amended([order._replace(rank=Rank.ASKED)])
     search = Search(math.inf, math.inf, start=standing, standing=standing)
 

@@ -14,6 +14,8 @@ import numpy as np
 
 from solver.engines.compiled.arrays import Floats, Integers, Record, Records, record_type
 from solver.engines.compiled.jit import inline, kernel
+from solver.engines.coupled.bound.batches import Batches
+from solver.engines.coupled.bound.multipliers import Multipliers
 from solver.engines.coupled.kernels.calendars import clock_at
 from solver.engines.coupled.kernels.problem import NONE, Problem
 
@@ -43,25 +45,15 @@ class Chains(NamedTuple):
     stages: Records
     cells: Records
     sequence: Integers
-    #: By mode: what it pays its batch, and its discount on the machine's price. See `batches`.
-    fees: Floats
-    discounts: Floats
-    #: By mode: the full price of its machine time if it is chosen, and else -1.
-    chosen: Floats
-    #: By calendar: its clock at the start of each period, and then NEVER.
-    edges: Integers
-    #: By machine or resource, and period: the price of a tick, and the ticks that orders take.
-    prices: Floats
-    usage: Floats
-    #: Scratch, by period: a mode's price, the sum of those before, and its predecessors' cost.
+    #: Scratch, by period: a mode's price, the sum of those before, the cost of its predecessors,
+    #: and its fees.
     sums: Floats
     period: int
     grain: int
-    machines: int
 
 
 @kernel
-def cheapest(problem: Problem, chains: Chains) -> float:
+def cheapest(problem: Problem, chains: Chains, batches: Batches, point: Multipliers) -> float:
     """Return the least cost of all orders together, their values deducted."""
     total = 0.0
     for index in chains.sequence:
@@ -69,7 +61,7 @@ def cheapest(problem: Problem, chains: Chains) -> float:
         if not order.possible:
             continue
         for number in range(order.first_operation, order.end_operation):
-            _fill(problem, chains, number)
+            _fill(problem, chains, batches, point, number)
         stage, first = chains.stages[order.end_operation - 1], order.first_operation
         without, operation = 0.0, problem.operations[first]
         for link in problem.links[operation.first_predecessor : operation.end_predecessor]:
@@ -84,9 +76,11 @@ def cheapest(problem: Problem, chains: Chains) -> float:
 
 
 @inline
-def _fill(problem: Problem, chains: Chains, number: int) -> None:
+def _fill(
+    problem: Problem, chains: Chains, batches: Batches, point: Multipliers, number: int
+) -> None:
     operation, stage = problem.operations[number], chains.stages[number]
-    cells, inflow, last = chains.cells, chains.sums[2], chains.edges.shape[1] - 2
+    cells, inflow, last = chains.cells, chains.sums[2], batches.edges.shape[1] - 2
     base = stage.offset - stage.low
     for period in range(stage.low, stage.high + 1):
         cells[base + period].cost = np.inf
@@ -101,7 +95,7 @@ def _fill(problem: Problem, chains: Chains, number: int) -> None:
                 cell = other.offset + min(period, other.high) - other.low
                 inflow[period] += cells[cell].cost if period >= other.low else np.inf
     for mode in range(operation.first_mode, operation.end_mode):
-        _sweep(problem, chains, operation, stage, mode, first, end)
+        _sweep(problem, chains, batches, point, operation, stage, mode, first, end)
     for cell in range(stage.offset + 1, base + stage.high + 1):
         if cells[cell - 1].cost <= cells[cell].cost:
             cells[cell] = cells[cell - 1]
@@ -111,6 +105,8 @@ def _fill(problem: Problem, chains: Chains, number: int) -> None:
 def _sweep(
     problem: Problem,
     chains: Chains,
+    batches: Batches,
+    point: Multipliers,
     operation: Record,
     stage: Record,
     number: int,
@@ -120,7 +116,7 @@ def _sweep(
     """Slide the time for which one mode holds its machine along the clock of its calendar."""
     mode, setup, grain = problem.modes[number], operation.own_setup, chains.grain
     calendar = problem.calendars[max(mode.calendar, 0)]
-    edges, length = chains.edges[max(mode.calendar, 0)], setup + mode.duration
+    edges, length = batches.edges[max(mode.calendar, 0)], setup + mode.duration
     rate, paid, inflow, last = chains.sums[0], chains.sums[1], chains.sums[2], len(edges) - 2
     clock = max(clock_at(problem.stretches, calendar, operation.head) - setup, 0)
     closes = stage.latest_end if operation.lenient else min(stage.latest_end, calendar.closes)
@@ -133,17 +129,22 @@ def _sweep(
     begins = first
     while edges[begins] > clock:
         begins -= 1
-    paid[begins], share = 0.0, 1 - chains.discounts[number]
+    paid[begins], fees, discounts = 0.0, chains.sums[3], point.discounts[batches.group_of[number]]
     for period in range(begins, end):
-        rate[period] = share * chains.prices[mode.machine, period]
+        rate[period] = (1 - discounts[period]) * point.prices[mode.machine, period]
+        fees[period] = 0.0
+    for index in range(batches.spans.shape[1]):
+        span, fee = batches.spans[number, index], point.fees[number, index]
+        for period in range(span.first, span.last + 1 if fee else 0):
+            fees[period] += fee
     # Running work may overbook a resource, so it must not pay for one.
     for index in range(operation.first_need, 0 if operation.running else operation.end_need):
         need = problem.needs[index]
         for period in range(begins, end):
-            rate[period] += need.amount * chains.prices[chains.machines + need.resource, period]
+            rate[period] += need.amount * point.prices[len(point.openings) + need.resource, period]
     for period in range(begins, end - 1):
         paid[period + 1] = paid[period] + rate[period] * (edges[period + 1] - edges[period])
-    fixed = mode.cost_per_tick * length + chains.fees[number]
+    fixed = mode.cost_per_tick * length
     ends = starts = begins
     while clock <= stop:
         while edges[begins + 1] <= clock:
@@ -167,7 +168,7 @@ def _sweep(
             if early >= reach:
                 sooner += operation.earliness_weight * early
                 later += operation.earliness_weight * (early - reach)
-        cost = fixed + min(sooner, later) + inflow[min(max(starts, first), end - 1)]
+        cost = fixed + fees[ends] + min(sooner, later) + inflow[min(max(starts, first), end - 1)]
         period = ends if done + stage.lag < (ends + 1) * chains.period else NONE
         if period == NONE:
             period = (done + stage.lag) // chains.period
@@ -181,8 +182,12 @@ def _sweep(
 
 
 @kernel
-def trace(problem: Problem, chains: Chains) -> None:
-    """After `cheapest`, add to `usage` and `chosen` what the orders have chosen."""
+def trace(
+    problem: Problem, chains: Chains, batches: Batches, point: Multipliers, excess: Multipliers
+) -> None:
+    """After `cheapest`, add the time that the orders take to `excess`, and note where they end."""
+    for number in range(len(batches.ends)):
+        batches.ends[number] = NONE
     for stage in chains.stages:
         stage.wanted = NONE
     for turn in range(len(chains.sequence) - 1, -1, -1):
@@ -199,16 +204,18 @@ def trace(problem: Problem, chains: Chains) -> None:
                 if chains.stages[link.operation].feeds == number:
                     chains.stages[link.operation].wanted = cell.ready
             mode = problem.modes[cell.mode]
-            edges, period = chains.edges[max(mode.calendar, 0)], cell.ready
+            edges, period = batches.edges[max(mode.calendar, 0)], cell.ready
             done = cell.clock + operation.own_setup + mode.duration
-            chains.chosen[cell.mode] = 0.0
+            group, machine = batches.group_of[cell.mode], mode.machine
             while edges[period] > cell.clock:
                 period -= 1
             while edges[period] < done:
                 ticks = max(min(done, edges[period + 1]) - max(cell.clock, edges[period]), 0)
-                chains.usage[mode.machine, period] += ticks * (1 - chains.discounts[cell.mode])
-                chains.chosen[cell.mode] += ticks * chains.prices[mode.machine, period]
+                excess.prices[machine, period] += ticks * (1 - point.discounts[group, period])
+                excess.discounts[group, period] -= ticks * point.prices[machine, period]
                 for need in problem.needs[operation.first_need : operation.end_need]:
                     if not operation.running:
-                        chains.usage[chains.machines + need.resource, period] += ticks * need.amount
+                        lane = len(point.openings) + need.resource
+                        excess.prices[lane, period] += ticks * need.amount
                 period += 1
+            batches.ends[cell.mode] = period - 1
