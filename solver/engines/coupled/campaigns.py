@@ -8,6 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.engines.compiled.arrays import NEVER, Integers, Records
+from solver.engines.coupled.backwards import batched_backwards
+from solver.engines.coupled.hours import clocks_at
 from solver.engines.coupled.kernels.problem import NONE, Problem
 from solver.engines.coupled.kernels.state import KIND, MACHINE_WORDS
 from solver.engines.coupled.starts import raise_keys
@@ -28,7 +30,7 @@ _OUT_OF_THE_QUESTION = 1e4
 
 
 def try_campaigns(team: Team) -> None:
-    """Offer drafts with ever more campaigns, until one is better and has nothing late."""
+    """Offer drafts with ever more campaigns, until one has nothing late. Then batch by dates."""
     first, dimensions = team.best, team.problem.setups.dimensions
     size = len(first.rows)
     # As many campaigns as rows is the order of due dates.
@@ -38,13 +40,38 @@ def try_campaigns(team: Team) -> None:
             if team.rounds.stop_reason():
                 return
         if team.best is not first and not team.best.tally.late:
-            return
+            break
+    if dimensions:
+        team.offer(_by_dates(team, team.best.rows))
+
+
+def _due(problem: Problem, rows: Records) -> Integers:
+    orders = problem.orders[problem.operations["order"][rows["operation"]]]
+    return np.minimum(problem.operations["due"][orders["end_operation"] - 1], orders["deadline"])
+
+
+def _by_dates(team: Team, rows: Records) -> Plan:
+    """Return the plan in which each machine's batches are as long as the due dates allow."""
+    problem, shop, turns = team.problem, team.encoding.shop, np.arange(len(rows))
+    its = problem.operations[rows["operation"]]
+    due = _due(problem, rows) - its["tail"]
+    work = problem.modes["duration"][rows["mode"]] + its["own_setup"]
+    for machine in np.unique(rows["machine"]).tolist():
+        own = np.flatnonzero(rows["machine"] == machine)
+        _, examples, kinds = np.unique(rows["kind"][own], return_index=True, return_inverse=True)
+        if len(examples) <= _LONGEST_TOUR:
+            alike = [shop.operations[each] for each in rows["operation"][own[examples]].tolist()]
+            times = [[shop.setups.between(machine, a, b).time for b in alike] for a in alike]
+            setups = np.maximum(np.array(times) - [each.setup for each in alike], 0.0)
+            clocks = clocks_at(problem, team.encoding.lane_calendars[machine], due[own])
+            turns[own] = own[batched_backwards(kinds, work[own], clocks, setups)]
+    return _in_turn(team, rows, turns)
 
 
 def _drafts(team: Team, rows: Records, count: int) -> Iterator[Plan]:
     problem, setups = team.problem, team.problem.setups
     orders = problem.orders[problem.operations["order"][rows["operation"]]]
-    due = np.minimum(problem.operations["due"][orders["end_operation"] - 1], orders["deadline"])
+    due = _due(problem, rows)
     campaign = np.argsort(np.lexsort((orders["release"], due))) * count // len(rows)
     if count == len(rows):
         yield _in_turn(team, rows, np.argsort(campaign))

@@ -6,10 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engines.compiled.arrays import NEVER, Integers, Records
-from solver.engines.coupled.kernels.problem import CALENDAR, NONE, STRETCH
+from solver.engines.coupled.kernels.problem import CALENDAR, NONE, STRETCH, Problem
 from solver.model import Calendar, Needs, Shop
 
 _ALWAYS = Calendar([0], [NEVER], [0], NEVER, NEVER)
+
+
+def clocks_at(problem: Problem, calendar: int, instants: Integers) -> Integers:
+    """Return how long a calendar has been open at each instant."""
+    its = problem.calendars[calendar]
+    stretches = problem.stretches[its.first : its.end]
+    within = stretches[np.searchsorted(stretches["end"][:-1], instants, side="right")]
+    return within["before"] + np.maximum(instants - within["start"], 0)
 
 
 class Hours:

@@ -7,6 +7,7 @@ from solver.engines.coupled.bound.batches import SPAN, STEP, Batches
 from solver.engines.coupled.bound.chains import CELL, STAGE, Chains
 from solver.engines.coupled.bound.grouping import Grouping
 from solver.engines.coupled.encode import Encoding
+from solver.engines.coupled.hours import clocks_at
 from solver.engines.coupled.kernels.problem import NONE, Problem
 
 #: Periods begin at this share of a typical duration, unless that makes too many cells or prices.
@@ -136,8 +137,6 @@ def _stages(problem: Problem) -> Records:
 
 def _edges(problem: Problem, instants: Integers) -> Integers:
     edges = np.full((len(problem.calendars), len(instants) + 1), 2 * NEVER)
-    for clocks, calendar in zip(edges, problem.calendars, strict=True):
-        stretches = problem.stretches[calendar.first : calendar.end]
-        its = stretches[np.searchsorted(stretches["end"], instants, side="right")]
-        clocks[:-1] = its["before"] + np.maximum(instants - its["start"], 0)
+    for calendar, clocks in enumerate(edges):
+        clocks[:-1] = clocks_at(problem, calendar, instants)
     return edges
