@@ -3,10 +3,11 @@
 import pytest
 
 import solver
-from benchmarks.targets.ties import roomy, with_a_setter
+from benchmarks.targets.ties import roomy, with_a_setter, with_free_dates
 from solver.instances.plants import moulding_shop
 
 FEW_STEPS = {"max_iterations": 20, "time_limit_seconds": 60}
+SOME_STEPS = FEW_STEPS | {"max_iterations": 20_000}
 COUNT, CHEAP = 300, 170
 
 
@@ -130,7 +131,7 @@ def test_a_breakdown_drops_one_order_where_the_delay_begins():
 
 @pytest.mark.parametrize("seed", [0, 2])
 def test_no_place_beside_or_instead_of_an_order_is_cheaper_than_the_answer(seed):
-    request = moulding_shop(24, 2, seed) | {"options": FEW_STEPS | {"max_iterations": 20_000}}
+    request = moulding_shop(24, 2, seed) | {"options": SOME_STEPS}
     plan = solver.solve(request)
     lanes = {
         each.id: [row.order for row in plan.schedule if row.machine == each.id]
@@ -149,6 +150,39 @@ def test_no_place_beside_or_instead_of_an_order_is_cheaper_than_the_answer(seed)
     assert answer.profit_change - answer.unrelated_gain >= best - plan.objective.profit - 1e-6
 
 
+def price_of_joining(orders, new):
+    """Return what a plan of `orders` on one machine loses by the direct insertions of `new`."""
+    plan = solver.solve({"orders": orders, "resources": [{"id": "tool"}], "options": SOME_STEPS})
+    assert not plan.rejected
+    question = {"order": {"id": "new", "revenue": 0} | new, "options": {"max_iterations": 1}}
+    answer = solver.quote(plan, question).options[0]
+    return answer.unrelated_gain - answer.profit_change
+
+
+def test_a_price_counts_the_early_work_that_can_move_up_for_late_work():
+    # The short order takes the place of the long one. Then four end 3 sooner, and one is on time.
+    def fixed(name, work, due, **terms):
+        return {"id": name, "processing_time": work, "revenue": 500, "due": due} | terms
+
+    orders = [fixed("long", 4, 4, deadline=4, revenue=200)]
+    orders += [
+        fixed(f"{n}", 2, 6 + 2 * n, deadline=6 + 2 * n, earliness_weight=1) for n in range(4)
+    ]
+    orders += [fixed("late", 9, 18, tardiness_weight=10, earliness_weight=1)]
+
+    assert price_of_joining(orders, {"processing_time": 1, "deadline": 1}) == 200 + 4 * 3 - 30
+
+
+def test_a_price_counts_the_cheap_order_that_can_go_some_places_earlier():
+    def slot(n):
+        terms = {"revenue": 30 if n == 2 else 100, "deadline": 2 * n + 2, "needs": ["tool"]}
+        return {"id": f"{n}", "processing_time": 2} | terms
+
+    new = {"processing_time": 2, "release": 16, "deadline": 18}
+
+    assert price_of_joining([slot(n) for n in range(12)], new) == 30
+
+
 def test_a_quote_does_not_make_a_begun_order_miss_its_deadline():
     plan = solver.solve(MILL | {"orders": [half_made(deadline=6)]})
     order = rival(required=False, revenue=900, release=2, deadline=6)
@@ -163,6 +197,15 @@ def test_campaigns_follow_the_shortest_changeovers(machines):
     plan = solver.solve(with_a_setter(request) | {"options": MILL["options"]})
 
     assert sum(row.setup_time for row in plan.schedule) <= 1.1 * least
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_free_due_dates_take_no_more_changeovers_than_a_plan_that_is_known_to_keep_them(seed):
+    request, known = with_free_dates(roomy(350, 1, seed)[0], seed)
+    plan = solver.solve(with_a_setter(request) | {"options": SOME_STEPS})
+
+    assert not any(row.tardiness for row in plan.schedule)
+    assert sum(row.setup_time for row in plan.schedule) <= known
 
 
 def test_a_rush_order_sends_a_promised_one_that_can_wait_to_the_end():

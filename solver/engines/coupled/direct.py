@@ -6,6 +6,7 @@ gap. These plans are the floor under the annealing's answers.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,10 +28,12 @@ from solver.engines.coupled.kernels.state import ROW
 from solver.engines.coupled.segments import whole
 from solver.engines.coupled.starts import repaired
 from solver.engines.coupled.team import SLICE, Team
-from solver.engines.coupled.walker import Plan, rows_at
+from solver.engines.coupled.walker import Plan, Walker, rows_at
 
 #: An insertion may always do the first amount of work, and the second if there is time.
 _LEAST_WORK, _MOST_WORK = 20 * SLICE, 400 * SLICE
+#: A price gets this much more for each further kind of insertion.
+_FURTHER_WORK = 100 * SLICE
 #: One of many orders that a replan lacks gets this much.
 BRIEF_WORK = 6 * SLICE
 #: Steps are made for so many ways at once.
@@ -48,12 +51,56 @@ _EJECTS = np.array([IF_BROKEN, IF_DEAR, PAST_SLACK, IF_DELAYED])
 _WAITS = np.array([AT_ONCE, BY_NEXT, WHEN_DUE])
 
 
+class _Choices(NamedTuple):
+    #: Which row of the machine may lose its order: 0 is the next, and -1 the one before.
+    victims: list[int]
+    ejects: Integers
+
+
+_NEAR = _Choices([0, -1], _EJECTS)
+_FAR = _Choices([*range(-10, -1), *range(1, 10)], _EJECTS[:1])
+
+
+def insert_for_a_price(team: Team, order: int, until: float) -> Plan | None:
+    """Like `insert_directly`. While there is time, let work move up, and eject further off."""
+    best, walker = insert_directly(team, order, until), team.walkers[0]
+    if not team.problem.orders["possible"][order]:
+        return None
+    tries = [(team.best, _FAR)]
+    if team.best.rows["hold"].any():
+        eager = _eager(walker, team.best)
+        tries = [(eager, _NEAR), *tries, (eager, _FAR)]
+    for plan, choices in tries:
+        if team.rounds.spent >= until or team.rounds.stop_reason():
+            break
+        found = _inserted(team, plan, order, _spared(team, order), until, _FURTHER_WORK, choices)
+        if found and (best is None or walker.prefers(found, best)):
+            best = found
+    return best
+
+
+def _eager(walker: Walker, plan: Plan) -> Plan:
+    """Return the plan in which only those rows are held back that would else start sooner.
+
+    The others can then move up into freed time. That makes them earlier, and late ones less late.
+    """
+    rows = plan.rows.copy()
+    rows["hold"] = 0
+    waits = (walker.timed(rows).rows["start"] < rows["start"]) & (rows["cause"] == NONE)
+    rows["hold"] = plan.rows["hold"] * waits
+    return walker.timed(rows)
+
+
 def insert_directly(team: Team, order: int, until: float, work: int = _MOST_WORK) -> Plan | None:
     """Return the best direct insertion into the team's plan found by that share of the search."""
     if not team.problem.orders["possible"][order]:
         return None
+    return _inserted(team, team.best, order, _spared(team, order), until, work)
+
+
+def _spared(team: Team, order: int) -> NDArray[np.bool_]:
     backing = team.problem.orders["backing"]
-    return _inserted(team, team.best, order, backing >= max(backing[order], 1), until, work)
+    return backing >= max(backing[order], 1)
 
 
 def insert_by_chains(team: Team, order: int, until: float, insertions: int) -> None:
@@ -84,12 +131,18 @@ def insert_by_chains(team: Team, order: int, until: float, insertions: int) -> N
 
 
 def _inserted(
-    team: Team, plan: Plan, order: int, spared: NDArray[np.bool_], until: float, work: int
+    team: Team,
+    plan: Plan,
+    order: int,
+    spared: NDArray[np.bool_],
+    until: float,
+    work: int,
+    choices: _Choices = _NEAR,
 ) -> Plan | None:
     way = _lacking_steps(team, plan, order)
     if not len(way):
         return plan
-    insertion, began = _Insertion(team, plan, order, spared, way), team.rounds.spent
+    insertion, began = _Insertion(team, plan, order, spared, way, choices), team.rounds.spent
     for index in range(len(way)):
         share = (index + 1) / len(way)
         insertion.settle(index, began + share * (until - began), share * work, share * _LEAST_WORK)
@@ -143,10 +196,16 @@ class _Insertion:
     """The search for one order's place, on the first walker."""
 
     def __init__(
-        self, team: Team, plan: Plan, order: int, spared: NDArray[np.bool_], way: Records
+        self,
+        team: Team,
+        plan: Plan,
+        order: int,
+        spared: NDArray[np.bool_],
+        way: Records,
+        choices: _Choices,
     ) -> None:
         self._team, self._problem, self._way = team, team.problem, way
-        self._plan, self._walker = plan, team.walkers[0]
+        self._plan, self._walker, self._choices = plan, team.walkers[0], choices
         self._segment = whole(team.problem, plan)
         self._rows = plan.rows[self._segment.first :]
         self._keys = np.maximum.accumulate(self._rows["key"])
@@ -164,7 +223,7 @@ class _Insertion:
         slots, modes = self._places(index)
         operation = self._problem.operations[self._way["operation"][index]]
         order = self._problem.orders[operation.order]
-        sizes = [len(slots), len(modes), len(_EJECTS), 3]
+        sizes = [len(slots), len(modes), len(self._choices.ejects), len(self._choices.victims) + 1]
         sizes += [len(_WAITS) if operation.earliness_weight else 1]
         sizes += [2 if order.end_window > order.first_window + 1 else 1]
         total = math.prod(sizes)
@@ -186,7 +245,7 @@ class _Insertion:
             ways = self._ways(index, slots[place], window)
             step = ways[:, index]
             step["mode"], step["victim"] = modes[mode], neighbours[victim, mode, place]
-            step["waits"], ways["ejects"][:, 0] = _WAITS[waits], _EJECTS[ejects]
+            step["waits"], ways["ejects"][:, 0] = _WAITS[waits], self._choices.ejects[ejects]
             limit = self._least + _MARGIN * team.scales.money
             count = try_ways(self._problem, walker.state, ways, self._spared, limit, _REACH, SLICE)
             finalists.append(ways[:count][ways["cost"][:count, 0] < math.inf])
@@ -218,14 +277,15 @@ class _Insertion:
         return np.arange(low, max(low, high) + 1), np.arange(its.first_mode, its.end_mode)
 
     def _neighbours(self, slots: Integers, modes: Integers) -> Integers:
-        """Return for each mode and slot no order, the next on the machine, and the one before."""
-        found = np.full((3, len(modes), len(slots)), NONE)
+        """Return for each mode and slot no order, and then those of the rows that may go."""
+        offsets = np.array(self._choices.victims)[:, None]
+        found = np.full((len(offsets) + 1, len(modes), len(slots)), NONE)
         owners = self._problem.operations["order"][self._rows["operation"]]
         on = np.ascontiguousarray(self._rows["machine"])
         for index, machine in enumerate(self._problem.modes["machine"][modes].tolist()):
             positions = np.flatnonzero(on == machine)
             lane, after = np.append(owners[positions], NONE), np.searchsorted(positions, slots)
-            found[1:, index] = lane[after], lane[after - 1]
+            found[1:, index] = lane[np.clip(after + offsets, -1, len(positions))]
         return found
 
     def _ways(self, index: int, slots: Integers, later_window: Integers) -> Records:

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.contract import PlanRequest
 from solver.engines.compiled.warming import compiling
-from solver.engines.coupled.direct import fill_free_time, insert_directly
+from solver.engines.coupled.direct import fill_free_time, insert_for_a_price
 from solver.engines.coupled.encode import encode
 from solver.engines.coupled.inserting import fit_in, keep_promises, unrelated_gain
 from solver.engines.coupled.kernels.state import ROW
@@ -89,7 +89,7 @@ def _insert(shop: Shop, order: int, search: Search, soonest: bool) -> Outcome:
         is_small = len(shop.operations) <= _FEW_OPERATIONS
         rounds.share = 1 if soonest else 1 - _SHARE_WITHOUT
         until = rounds.share / 4 if is_small else rounds.share
-        direct = insert_directly(team, order, until * _SHARE_DIRECT)
+        direct = insert_for_a_price(team, order, until * _SHARE_DIRECT)
         fit_in(team, order, until, direct)
         if not team.keeps_all:
             _dispatch(team, lambda: None)
