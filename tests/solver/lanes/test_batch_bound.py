@@ -9,10 +9,12 @@ import pytest
 
 from solver.contract import PlanRequest, parse_data
 from solver.engines.lanes.bounds.batch_descent import BatchDescent
+from solver.engines.lanes.bounds.batch_table import RATES
 from solver.engines.lanes.bounds.batching import BatchRelaxation, alike_machines
 from solver.engines.lanes.bounds.capacity import CapacityRelaxation
 from solver.engines.lanes.bounds.domains import domains_of, time_step
 from solver.engines.lanes.encode import encode
+from solver.engines.lanes.kernels.schedule import new_schedule, planned_slots
 from solver.model import build_shop
 from tests.oracle import every_plan
 from tests.solver.lanes.problems import problem_of, tiny_data
@@ -128,6 +130,70 @@ def test_no_plan_beats_the_paths_at_any_multipliers(source):
                 assert relaxation.bound >= most - 1e-9 * money, seed
                 tight += relaxation.bound <= most + 1e-9 * money
     assert tight > 500
+
+
+def test_no_sequence_beats_the_node_at_which_it_ends():
+    for seed in range(80):
+        data = line_data(seed)
+        request = parse_data(data | {"machines": data["machines"][:1]}, PlanRequest)
+        problem, random = encode(build_shop(request)).problem, np.random.default_rng(seed)
+        plans = [plan for plan in every_plan(request) if plan.ends]
+        sequences = [[int(name) for name in plan.sequences["M0"]] for plan in plans]
+        held = np.array([[order.id in plan.ends for order in request.orders] for plan in plans])
+        ends = np.array([planned_slots(new_schedule(problem, [s]))["end"][-1] for s in sequences])
+        gains, lasts = np.array([plan.profit for plan in plans]), [each[-1] for each in sequences]
+        for trial in range(16):
+            relaxation, money = priced_at_random(problem, random, trial % 2 == 0)
+            ((table, paths),) = relaxation.tables
+            family_of = np.zeros(len(request.orders), np.int64)
+            family_of[table.members["order"]] = table.members["family"]
+            buckets, rest = np.divmod(ends - table.origin, table.quantum)
+            paid = table.buckets["cost_before"][buckets] + table.buckets["price"][buckets] * rest
+            for _ in range(4):
+                fees = random.uniform(-0.2, random.choice([0.1, 0.6]), len(family_of)) * money
+                multipliers = np.maximum(relaxation.surplus, -money) - fees
+                list(relaxation.evaluate(multipliers))
+                values = paths.nodes["ended"][buckets, family_of[lasts]]
+                assert (values >= gains - held @ multipliers - paid - 1e-9 * money).all(), seed
+
+
+def evaluated_tables(count):
+    for seed in range(count):
+        problem, random = problem_of(line_data(seed)), np.random.default_rng(seed)
+        relaxation, money = priced_at_random(problem, random, False)
+        fees = random.uniform(-0.2, 0.6, len(relaxation.surplus)) * money
+        multipliers = np.maximum(relaxation.surplus, 0) - fees
+        list(relaxation.evaluate(multipliers))
+        yield *relaxation.tables[0], multipliers
+
+
+def test_the_terms_of_a_batch_cover_the_best_offer_of_each_order_within_it():
+    for table, _, multipliers in evaluated_tables(100):
+        families, count = table.terms.shape
+        offered = np.zeros((families, count, count))
+        for member in table.members:
+            best = np.zeros((count, count))
+            for bucket in range(member.first, member.last + 1):
+                offer = table.offers[member.offset + bucket].surplus - multipliers[member.order]
+                within = best[: bucket - member.spans + 1, bucket:]
+                np.maximum(within, offer, out=within)
+            offered[member.family] += best
+        opening, closing = (
+            table.terms[each][..., RATES.index(0)] for each in ("opening", "closing")
+        )
+        assert np.triu(opening[:, :, None] + closing[:, None, :] - offered).min() > -1e-9
+
+
+def test_no_changeover_is_cut_off_that_would_have_been_the_best():
+    for table, paths, _ in evaluated_tables(150):
+        before, dearest = table.buckets["cost_before"], table.buckets["price"].max()
+        ahead = np.arange(len(paths.nodes)) - np.arange(len(paths.nodes))[:, None]
+        between = before[:-1] - before[1:, None]
+        for (family, _), way in np.ndenumerate(table.changeovers):
+            paid = way.cost + np.where(ahead > way.spans + 1, between, way.time * dearest)
+            values = paths.nodes["ended"][:, way.source, None] - paid
+            best = np.where(ahead >= way.spans, values, -np.inf).max(axis=0)
+            assert (paths.nodes["began"][:, family] >= best - 1e-9).all()
 
 
 def test_visits_are_the_slope_of_the_bound():

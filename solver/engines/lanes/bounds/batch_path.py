@@ -244,7 +244,7 @@ def _take(
     table: BatchTable, member: Record, bucket: int, copies: int, visits: Floats, used: Floats
 ) -> None:
     visits[member.order] += copies
-    end = float(table.offers[member.base + bucket].end - table.origin)
+    end = float(table.offers[member.offset + bucket].end - table.origin)
     _use(table, used, end - member.busy, end)
 
 
@@ -275,7 +275,7 @@ def _visit(
         if offer + table.rates[rate] * member.busy > 0:
             _take(table, member, bucket, copies, visits, used)
         can_close = at_a_loss and member.first <= last <= member.last
-        if can_close and table.offers[member.base + last].surplus - multiplier == closing.top:
+        if can_close and table.offers[member.offset + last].surplus - multiplier == closing.top:
             _take(table, member, last, copies, visits, used)
             at_a_loss = False
 

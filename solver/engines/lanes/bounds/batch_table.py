@@ -39,7 +39,7 @@ MEMBER = record_type(
     spans=np.int64,  # ...and the whole buckets in that.
     first=np.int64,  # The buckets in which it can end.
     last=np.int64,
-    base=np.int64,  # Its offer for a bucket has the index base + bucket.
+    offset=np.int64,  # Its offer for a bucket has the index offset + bucket.
     peak=np.int64,
     rise=np.int64,  # A batch gets the peak if it ends in this bucket or later...
     fall=np.int64,  # ...and begins before this one, which is no earlier.
@@ -97,7 +97,7 @@ def batch_table(problem: Problem, domains: Domains, periods: Periods, machine: i
     orders = members["order"].astype(np.int64)
     firsts = np.flatnonzero(np.diff(members["family"], prepend=-1))
     sizes, count = members["last"] - members["first"] + 1, members["last"].max() + 1
-    members["base"] = np.cumsum(sizes) - sizes - members["first"]
+    members["offset"] = np.cumsum(sizes) - sizes - members["first"]
     terms = np.zeros((len(firsts), count), TERMS)
     terms["shortest"], terms["oldest"] = count, len(members)
     _index_members(members, terms)
@@ -146,7 +146,7 @@ def _index_members(members: Records, terms: Records) -> None:
 @inline
 def envelope_at(offers: Records, member: Record, bucket: int) -> float:
     inside = member.first <= bucket <= member.last
-    return offers[np.uint64(member.base + bucket)].envelope if inside else -np.inf
+    return offers[np.uint64(member.offset + bucket)].envelope if inside else -np.inf
 
 
 @inline
@@ -168,22 +168,22 @@ def price_offers(
     """Fill in the members' offers, and raise `surplus` to their best. Returns their number."""
     quantum, count = periods.length[machine], 0
     for member in members:
-        order, base, peak = int(member.order), member.base, member.first
+        order, offset, peak = int(member.order), member.offset, member.first
         for bucket in range(member.first, member.last + 1):
-            start, offer = periods.origin[machine] + bucket * quantum, offers[base + bucket]
+            start, offer = periods.origin[machine] + bucket * quantum, offers[offset + bucket]
             first = max(start, domains.first_end[machine, order])
             last = min(start + quantum - 1, domains.last_end[machine, order])
             offer.surplus, offer.end = best_slot(
                 problem, domains, periods, machine, order, first, last, -np.inf
             )
             offer.envelope = offer.surplus
-            if offer.surplus > offers[base + peak].surplus:
+            if offer.surplus > offers[offset + peak].surplus:
                 peak = bucket
         for bucket in range(member.first + 1, peak):
-            _envelop(offers[base + bucket], offers[base + bucket - 1])
+            _envelop(offers[offset + bucket], offers[offset + bucket - 1])
         for bucket in range(member.last - 1, peak, -1):
-            _envelop(offers[base + bucket], offers[base + bucket + 1])
-        surplus[order] = max(surplus[order], offers[base + peak].surplus)
+            _envelop(offers[offset + bucket], offers[offset + bucket + 1])
+        surplus[order] = max(surplus[order], offers[offset + peak].surplus)
         # A short batch inside the peak's slot would miss it on both sides. So one side is let
         # off, that on which the envelope falls less.
         inside = max(member.spans - 1, 0)
@@ -208,7 +208,7 @@ def _add_member(table: BatchTable, member: Record, multiplier: float) -> int:
     terms, offers, rates, busy = table.terms[member.family], table.offers, table.rates, member.busy
     for bucket in range(member.first, member.last + 1):
         its = terms[np.uint64(bucket)]
-        its.top = max(its.top, offers[np.uint64(member.base + bucket)].surplus - multiplier)
+        its.top = max(its.top, offers[np.uint64(member.offset + bucket)].surplus - multiplier)
     peak = envelope_at(offers, member, member.peak) - multiplier
     worthless = -rates[RATE_COUNT - 1] * busy
     inner, last = peak, member.rise

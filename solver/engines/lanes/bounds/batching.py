@@ -92,18 +92,19 @@ class BatchRelaxation:
         self.surplus, self.visits = domains.forfeit.copy(), np.zeros_like(domains.forfeit)
         #: Of the last evaluation.
         self.bound = np.inf
-        self._tables: list[tuple[BatchTable, Paths]] = []
+        #: By machine of `machines`.
+        self.tables: list[tuple[BatchTable, Paths]] = []
 
     def tabulate(self) -> Iterator[int]:
         for machine in self._machines:
             table = batch_table(self._problem, self._domains, self.periods, machine)
-            self._tables.append((table, paths_for(table)))
+            self.tables.append((table, paths_for(table)))
             cells = _CHANGEOVER_WORK * (table.changeovers.size + len(table.members))
             yield cells + len(table.offers) + 10 * table.terms.size + 30 * _CALL_WORK
 
     def changeover_charges(self, price: float) -> Floats:
         """Return what each allowed changeover comes to at that price of a tick."""
-        ways = np.concatenate([table.changeovers.ravel() for table, _ in self._tables])
+        ways = np.concatenate([table.changeovers.ravel() for table, _ in self.tables])
         charges: Floats = ways["cost"] + price * ways["time"]
         return charges[charges < np.inf]
 
@@ -113,7 +114,7 @@ class BatchRelaxation:
         periods.cost_before[list(self._machines), 1:-1] = self.costs.cumsum(axis=1)
         periods.cost_before[:, -1] = periods.cost_before[:, -2]
         self.surplus[:] = domains.forfeit
-        for machine, (table, _) in zip(self._machines, self._tables, strict=True):
+        for machine, (table, _) in zip(self._machines, self.tables, strict=True):
             set_prices(table, periods.cost_before[machine], rate)
             for some in np.array_split(table.members, len(table.offers) // _OFFERS_PER_SLICE + 1):
                 count = price_offers(
@@ -125,7 +126,7 @@ class BatchRelaxation:
         """Set `bound` and `visits`, and add to `used`."""
         bound, self.visits[:] = float(multipliers.sum()), 0
         for (table, paths), copies, used in zip(
-            self._tables, self._machines.values(), self.used, strict=True
+            self.tables, self._machines.values(), self.used, strict=True
         ):
             yield sum_offers(table, multipliers) + _CALL_WORK
             families, buckets = table.terms.shape
