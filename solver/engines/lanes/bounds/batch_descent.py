@@ -10,7 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.engines.compiled.arrays import Floats
-from solver.engines.lanes.bounds.batching import BatchRelaxation, alike_machines, spans_of
+from solver.engines.lanes.bounds.batching import (
+    BatchRelaxation,
+    alike_machines,
+    bucket_work,
+    spans_of,
+)
 from solver.engines.lanes.bounds.capacity import Periods
 from solver.engines.lanes.bounds.domains import Domains
 from solver.engines.lanes.kernels.problem import Problem
@@ -18,8 +23,8 @@ from solver.engines.lanes.kernels.problem import Problem
 #: These limit the memory, over all machines. A node is one family in one bucket.
 _MOST_OFFERS, _MOST_NODES, _MOST_CHANGEOVERS = 1_000_000, 250_000, 3_000_000
 _MOST_BUCKETS_PER_ORDER = 8
-#: About what an offer, a node and an order add to the work of a step, and what any step takes.
-_OFFER_WORK, _NODE_WORK, _ORDER_WORK, _STEP_WORK = 3, 22, 4, 15_000
+#: About what an offer and an order add to the work of a step, and what any step takes.
+_OFFER_WORK, _ORDER_WORK, _STEP_WORK = 3, 4, 15_000
 #: More work buys both more steps and shorter buckets. There are so many steps where it would pay
 #: for just one with buckets as long as an order.
 _STEPS = 22
@@ -58,7 +63,7 @@ class BatchDescent:
         """Lower the bound for about so much work, and yield that of each slice."""
         problem, domains, machines = self._problem, self._domains, list(self._machines)
         possible, family_of = domains.possible[machines], problem.tasks["family_in"][0, :-1]
-        families = np.array([len(np.unique(family_of[each])) for each in possible], np.float64)
+        families = [len(np.unique(family_of[each])) for each in possible]
         if not machines or np.square(families).sum() > _MOST_CHANGEOVERS:
             return
         length = float(problem.tasks["duration"][machines, :-1][possible].mean())
@@ -69,14 +74,14 @@ class BatchDescent:
             yield from self._steps(relaxation, length / ticks, allowance, until)
             self._prices = relaxation.periods
 
-    def _quantum(self, families: Floats, length: float, allowance: float) -> int:
+    def _quantum(self, families: list[int], length: float, allowance: float) -> int:
         """Return the ticks in a short bucket. `length` is that of a mean order."""
         domains, machines = self._domains, list(self._machines)
         windows = (domains.last_end - domains.first_end)[machines][domains.possible[machines]]
-        spans = spans_of(domains, self._prices)[machines]
+        spans = spans_of(domains, self._prices)[machines].astype(np.float64)
         # With buckets of one tick:
         offers, nodes = windows.sum(dtype=np.float64), (spans * families).sum()
-        work = _OFFER_WORK * offers + _NODE_WORK * nodes
+        work = _OFFER_WORK * offers + (spans * [bucket_work(each) for each in families]).sum()
         steps = _STEPS * np.cbrt(allowance * length / work)
         quantum = max(
             work * steps / allowance,

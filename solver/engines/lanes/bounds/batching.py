@@ -31,10 +31,16 @@ from solver.engines.lanes.bounds.batch_table import (
 from solver.engines.lanes.bounds.capacity import Periods
 from solver.engines.lanes.bounds.domains import Domains
 from solver.engines.lanes.kernels.problem import Problem
+from solver.engines.lanes.run import SLICE
 
 #: The work to price an offer, trace a member, tabulate a changeover, and call a kernel.
 _PRICING_WORK, _TRACING_WORK, _CHANGEOVER_WORK, _CALL_WORK = 11, 30, 50, 3_000
-_OFFERS_PER_SLICE, _NODES_PER_SLICE = 40_000, 20_000
+_OFFERS_PER_SLICE = SLICE // _PRICING_WORK
+
+
+def bucket_work(families: int) -> int:
+    """Return about what a bucket adds to an evaluation. A node tries a share of its changeovers."""
+    return families * (18 + families // 4)
 
 
 def alike_machines(problem: Problem, domains: Domains) -> dict[int, int]:
@@ -130,7 +136,7 @@ class BatchRelaxation:
         ):
             yield sum_offers(table, multipliers) + _CALL_WORK
             families, buckets = table.terms.shape
-            length = _NODES_PER_SLICE // families + 1
+            length = SLICE // bucket_work(families) + 1
             for start in range(0, buckets, length):
                 yield longest_path(table, paths, start, min(start + length, buckets)) + _CALL_WORK
             bound += copies * trace(table, paths, multipliers, copies, self.visits, used)
