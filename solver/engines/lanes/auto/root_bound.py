@@ -37,6 +37,8 @@ _SOME_ORDERS = 60
 _MOST_PERIODS = 200
 #: The shares of the time limit that a descent on capacity, and that on batches, may take.
 _CAPACITY_SHARE, _BATCH_SHARE = 0.05, 0.1
+#: That for the first prices of batches, whose own descent improves them.
+_FIRST_PRICES_SHARE = 0.02
 #: About this share of a plan's setups shows in the bound of batches.
 _COUNTED_SETUPS = 0.6
 #: Paths are left alone if getting as far as their first beam would take more of the time than this.
@@ -118,13 +120,15 @@ class RootBound(Bounding):
         quanta = {int(min(busy / rows, coarsest)) // step * step for rows in _SKETCH_ROWS}
         return sorted((each for each in quanta if each >= 2.5 * quantum), reverse=True)
 
-    def _descent(self, capacity: CapacityRelaxation, start: Floats) -> tuple[RAlgorithm, int]:
+    def _descent(
+        self, capacity: CapacityRelaxation, start: Floats, effort: float = _CAPACITY_SHARE
+    ) -> tuple[RAlgorithm, int]:
         """Return a descent on the prices of time, and how many steps it should take at first."""
         reach = self.money * max(self._orders / len(start), 1) / 4
         descent = RAlgorithm(capacity, start, max(reach, 0.1 * np.sqrt(np.square(start).sum())))
         if not (start.any() or self.problem.tasks["value"].any()):
             return descent, 1
-        affordable = int(_CAPACITY_SHARE * self._work_in_all / capacity.work)
+        affordable = int(effort * self._work_in_all / capacity.work)
         return descent, min(5 * len(start), affordable) + 20
 
     def _use_capacity(
@@ -141,13 +145,17 @@ class RootBound(Bounding):
         return descent.best_multipliers
 
     def _prices_with_setups(
-        self, capacity: CapacityRelaxation, start: Floats, share: float
+        self,
+        capacity: CapacityRelaxation,
+        start: Floats,
+        share: float,
+        effort: float = _CAPACITY_SHARE,
     ) -> Generator[int, None, tuple[Floats, Floats]]:
         """Return prices and surpluses if each order took `share` of the plan's mean setup."""
         domains, setup = self.domains, _mean(planned_slots(self.shared.plan)["setup"])
         padding = share * (setup - _mean(domains.least_setup[domains.possible]))
         padded = capacity.padded(max(round(padding), 0))
-        descent, steps = self._descent(padded, start)
+        descent, steps = self._descent(padded, start, effort)
         for step, _ in enumerate(itertools.islice(descent.steps, steps), 1):
             if step % _STEPS_PER_BOUND == 0:
                 self._note(capacity.evaluate(descent.best_multipliers)[0])
@@ -158,7 +166,9 @@ class RootBound(Bounding):
     def _use_batches(
         self, capacity: CapacityRelaxation, start: Floats
     ) -> Generator[int, None, Floats]:
-        prices, _ = yield from self._prices_with_setups(capacity, start, _COUNTED_SETUPS)
+        prices, _ = yield from self._prices_with_setups(
+            capacity, start, _COUNTED_SETUPS, _FIRST_PRICES_SHARE
+        )
         self._note(capacity.evaluate(prices)[0])
         batches = BatchDescent(self.problem, self.domains, capacity.periods)
         for work in batches.descend(_BATCH_SHARE * self._work_in_all):
