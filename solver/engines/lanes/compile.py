@@ -44,7 +44,7 @@ def warm_up(announce: Callable[[str], None] | None = None, backwards: bool = Fal
     if _ready.is_set():
         return
     # The first two are half of the work, and the later ones need little of it.
-    stages = (_auto, _ties, _warp, _sparrow, _repair, _batches, _knapsack)
+    stages = (_auto, _ties, _warp, _sparrow, _repair, _batches, _paths)
     with collector_paused():
         for stage in reversed(stages) if backwards else stages:
             with compiling(f"lanes{stage.__name__}", announce):
@@ -86,12 +86,12 @@ def _batches(problem: Problem) -> None:
     list(BatchDescent(problem, domains, periods).descend(1))
 
 
-def _knapsack(problem: Problem) -> None:
+def _paths(problem: Problem) -> None:
     domains = domains_of(problem)
-    knapsack = RejectionKnapsack(
-        PathRelaxation(problem, domains, 1), np.ones(_ORDERS), domains.forfeit, lambda: 0.0
-    )
+    paths = PathRelaxation(problem, domains, 1)
+    knapsack = RejectionKnapsack(paths, np.ones(_ORDERS), domains.forfeit, lambda: 0.0)
     knapsack.evaluate(domains.forfeit)
+    paths.regrets(domains.forfeit, 1.0)
 
 
 def _small_problem() -> Problem:

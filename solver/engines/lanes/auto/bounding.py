@@ -5,15 +5,17 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from solver.engines.compiled.arrays import Floats, Records
 from solver.engines.lanes.auto.activity import Activity
 from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.bounds.beam import Beam, most_nodes
 from solver.engines.lanes.bounds.completion import CompletionBound, closing_order
 from solver.engines.lanes.bounds.domains import Domains, domains_of
+from solver.engines.lanes.bounds.links import NO_LINKS
 from solver.engines.lanes.bounds.network import has_room_for_arcs
 from solver.engines.lanes.bounds.paths import PathRelaxation
 from solver.engines.lanes.bounds.r_algorithm import RAlgorithm
-from solver.engines.lanes.kernels.problem import Problem
+from solver.engines.lanes.kernels.problem import Problem, best_values
 from solver.engines.lanes.kernels.schedule import Schedule, new_schedule
 from solver.engines.lanes.local.calibration import is_batched
 from solver.engines.lanes.run import SLICE
@@ -69,12 +71,23 @@ class Bounding(Activity):
             max(bound - self.score(), 0) / len(self.names), self.money / 20
         )
 
+    def valley(self, multipliers: Floats, length: float) -> Floats:
+        """Return the direction in which all prices of time rise in proportion.
+
+        Paths that tie then still tie, so a bound changes slowly there, and may have far to go.
+        """
+        runs = self.domains.possible.any(axis=0)
+        paid = runs * (best_values(self.problem) - multipliers)
+        if not paid.any():
+            paid = runs * self.problem.tasks["duration"][:, :-1].max(axis=0).astype(np.float64)
+        return length * paid / (np.sqrt(paid @ paid) or 1.0)
+
     def beam(
-        self, problem: Problem, completion: CompletionBound, nodes: int
+        self, problem: Problem, completion: CompletionBound, nodes: int, links: Records = NO_LINKS
     ) -> Generator[int, None, float]:
         """Run a beam, and return the bound that it proves."""
         nodes = min(nodes, most_nodes(len(completion.multipliers)))
-        beam = Beam(problem, completion, nodes, self.score(), self.shared.least_margin)
+        beam = Beam(problem, completion, nodes, self.score(), self.shared.least_margin, links)
         yield _SET_UP + len(completion.to_go)
         while not beam.finished:
             work = beam.advance(self.score(), SLICE)

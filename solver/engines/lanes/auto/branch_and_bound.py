@@ -26,6 +26,10 @@ from solver.engines.lanes.kernels.problem import best_values
 _SETTLED = 0.04
 #: A beam of this many nodes for each pair of orders costs about as much as a branch's multipliers.
 _FIRST_NODES_PER_PAIR = 8
+#: A descent goes on while a round of steps closes this share of the gap.
+_PROGRESS = 0.05
+#: The knapsack often pays only at prices of time that are many times the root's.
+_VALLEY = 200
 
 
 @dataclass(frozen=True, order=True)
@@ -79,20 +83,16 @@ class BranchAndBound(Bounding):
         )
         multipliers = branch.multipliers.copy()
         multipliers[rejected] = 0
-        orders, bound = len(multipliers), -branch.minus_bound
-        descent = RAlgorithm(knapsack, multipliers, 0.03 * self.money)
-        shares = np.ones(orders)
-        for step in range(orders + 30):
-            self.aim(paths, bound, 0.2)
-            yield from self.descend(descent, 1)
-            shares += (paths.visits - shares) * max(1 / (step + 1), 0.04)
-            if (bound := min(bound, descent.bound)) <= self.score() + self.shared.margin:
-                return []
+        orders = len(multipliers)
+        valley = self.valley(multipliers, _VALLEY)
+        valley[rejected] = 0
+        descent = RAlgorithm(knapsack, multipliers, 0.01 * self.money, valley)
+        bound, shares = yield from self._settle(descent, knapsack, paths, -branch.minus_bound)
+        relief, _ = knapsack.relief(descent.best_multipliers)
+        if bound <= self.score() + self.shared.margin or relief == -np.inf:
+            return []
 
         domains = self.domains._replace(forfeit=forfeit)
-        relief, _ = knapsack.relief(descent.best_multipliers)
-        if relief == -np.inf:
-            return []
         completion = path_completion(self.problem, domains, paths, descent.best_multipliers, relief)
         proven = yield from self.beam(self.problem._replace(tasks=tasks), completion, branch.nodes)
         branch = replace(
@@ -110,3 +110,21 @@ class BranchAndBound(Bounding):
         if branch.nodes >= most_nodes(orders) // 4:
             return None
         return [replace(branch, nodes=min(4 * branch.nodes, most_nodes(orders) // 4))]
+
+    def _settle(
+        self, descent: RAlgorithm, knapsack: RejectionKnapsack, paths: PathRelaxation, bound: float
+    ) -> Generator[int, None, tuple[float, Floats]]:
+        """Descend while it pays. Returns the bound, and how often each order was left out."""
+        shares, before = np.zeros(len(self.names)), bound
+        for step in itertools.count(1):
+            self.aim(paths, bound, 0.2)
+            yield from self.descend(descent, 1)
+            shares += (knapsack.rejected - shares) * max(1 / step, 0.04)
+            bound = min(bound, descent.bound)
+            if bound <= self.score() + self.shared.margin:
+                break
+            if step % (len(shares) + 30) == 0:
+                if before - bound <= _PROGRESS * (bound - self.score()):
+                    break
+                before = bound
+        return bound, shares

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from solver.engines.compiled.arrays import Floats, Integers
+from solver.engines.compiled.arrays import Floats, Integers, Records
 from solver.engines.lanes.auto.bounding import Bounding
 from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.bounds.batch_descent import BatchDescent
@@ -17,14 +17,16 @@ from solver.engines.lanes.bounds.completion import (
     plain_completion,
 )
 from solver.engines.lanes.bounds.domains import Domains, domains_of
+from solver.engines.lanes.bounds.grid import total_span
+from solver.engines.lanes.bounds.links import NO_LINKS, links_of
 from solver.engines.lanes.bounds.network import (
-    coarsest_quantum,
     evaluation_work,
     has_room_for_arcs,
     quantum_for,
 )
 from solver.engines.lanes.bounds.paths import PathRelaxation
 from solver.engines.lanes.bounds.r_algorithm import RAlgorithm
+from solver.engines.lanes.bounds.sketch import cut_short, first_multipliers
 from solver.engines.lanes.kernels.problem import Problem
 from solver.engines.lanes.kernels.schedule import planned_slots
 from solver.engines.lanes.local.calibration import is_batched
@@ -43,12 +45,18 @@ _FIRST_PRICES_SHARE = 0.02
 _COUNTED_SETUPS = 0.6
 #: Paths are left alone if getting as far as their first beam would take more of the time than this.
 _FIRST_BEAM_SHARE = 0.5
-#: In the sketches of the paths, a mean order has so many rows.
-_SKETCH_ROWS = (10, 33)
-#: A sketch is left once a round closes less than this share of the gap, or after so many.
-_SETTLED, _MOST_SKETCH_ROUNDS = 0.05, 8
+#: The multipliers are sought on a shorter horizon if that is at most this share of the whole.
+_WORTH_CUTTING = 0.9
+#: Without a sketch, and from one: the first step of the orders' multipliers, in an order's worth,
+#: and the nodes of the first beam for each order.
+_STARTS = ((0.25, 100), (0.1, 1_000))
 #: After this many beams without a proof, the multipliers are good enough to branch from.
-_BEAMS_BEFORE_BRANCHING = 4
+_BEAMS_BEFORE_BRANCHING = 2
+#: So many beams are narrow, and are there for their plans.
+_FIRST_BEAMS = 4
+#: Steps along the valley are so many times as long.
+_VALLEY = 15
+_PASSES_FOR_LINKS = 10
 _RELAXED_SOLUTIONS = 50
 #: Prices that are sought for longer orders are tried on the real ones after so many steps.
 _STEPS_PER_BOUND = 15
@@ -67,11 +75,15 @@ class RootBound(Bounding):
         super().__init__(problem, domains, shared)
         self._work_in_all = min(seconds, 1e6) / SECONDS_PER_WORK
         self._orders = int(domains.possible.any(axis=0).sum())
+        self._all_promised = bool(problem.tasks["required"][0, :-1].all())
         self._has_setups = bool(problem.setup_time.any() or problem.has_setup_costs)
+        # The first two relaxations take little time, and most of the gap.
+        self._usual_share, self.share, self.preparing = self.share, max(self.share, 1.0), True
+
+    def _settle_in(self) -> None:
+        self.share, self.preparing = self._usual_share, False
 
     def slices(self) -> Iterator[int]:
-        # The first two relaxations take little time, and most of the gap.
-        usual_share, self.share, self.preparing = self.share, max(self.share, 1.0), True
         orders, quantum = self._orders, self._quantum()
         if quantum or orders <= _SOME_ORDERS:
             self.renumber()
@@ -83,19 +95,17 @@ class RootBound(Bounding):
         best_gains = capacity.surplus.copy()
         if orders <= _FEW_ORDERS:
             yield from self._prove(plain_completion(problem, domains, best_gains), 50_000)
-        start = capacity.uniform() + capacity.from_lateness(self.shared.plan)
-        descent, steps = self._descent(capacity, start)
         if batched:
-            prices = yield from self._use_batches(capacity, start)
+            prices = yield from self._use_batches(capacity)
         else:
-            prices = yield from self._use_capacity(descent, steps, capacity)
-        self.share, self.preparing = usual_share, False
+            prices = yield from self._use_capacity(
+                capacity, alone=not quantum and orders > _SOME_ORDERS
+            )
+        self._settle_in()
         if quantum:
             yield from self._use_paths(capacity, prices, quantum)
         elif orders <= _SOME_ORDERS:
             yield from self._prove(plain_completion(problem, domains, best_gains), 2_000_000)
-        elif not batched and steps > 1:
-            yield from self._lower(descent, 15 * len(start))
 
     def _quantum(self) -> int | None:
         """Return the ticks in a row of the paths, if they are worth their time."""
@@ -108,17 +118,12 @@ class RootBound(Bounding):
         quantum = quantum_for(problem, self.domains, self.shared.time_step)
         if quantum is None:
             return None
-        first = max([quantum, *self._sketch_quanta(quantum)])
-        work = self._orders * evaluation_work(self.domains, first)
+        passes = self._orders / (4 if self._all_promised else 1)
+        work = passes * evaluation_work(self.domains, quantum)
         return quantum if work <= _FIRST_BEAM_SHARE * self._work_in_all else None
 
-    def _sketch_quanta(self, quantum: int) -> list[int]:
-        """Return the ticks in a row of each sketch, the coarsest first."""
-        slots, step = planned_slots(self.shared.plan), self.shared.time_step
-        busy = _mean(slots["end"] - slots["start"] + slots["setup"])
-        coarsest = coarsest_quantum(self.problem, self.domains)
-        quanta = {int(min(busy / rows, coarsest)) // step * step for rows in _SKETCH_ROWS}
-        return sorted((each for each in quanta if each >= 2.5 * quantum), reverse=True)
+    def _first_prices(self, capacity: CapacityRelaxation) -> Floats:
+        return capacity.uniform() + capacity.from_lateness(self.shared.plan)
 
     def _descent(
         self, capacity: CapacityRelaxation, start: Floats, effort: float = _CAPACITY_SHARE
@@ -132,9 +137,15 @@ class RootBound(Bounding):
         return descent, min(5 * len(start), affordable) + 20
 
     def _use_capacity(
-        self, descent: RAlgorithm, steps: int, capacity: CapacityRelaxation
+        self, capacity: CapacityRelaxation, alone: bool
     ) -> Generator[int, None, Floats]:
+        """`alone` says that no other bound will follow, so that this one is worth more steps."""
+        descent, steps = self._descent(capacity, self._first_prices(capacity))
         yield from self._lower(descent, steps)
+        # Among many like orders a descent crawls, and a better plan's prices may be ahead of it.
+        if capacity.evaluate(start := self._first_prices(capacity))[0] < descent.bound:
+            descent, steps = self._descent(capacity, start)
+            yield from self._lower(descent, steps)
         if not self._has_setups:
             # The relaxation then lacks nothing but whole orders, and its times lead to good plans.
             ends: list[Integers] = [capacity.ends.copy()]
@@ -142,6 +153,9 @@ class RootBound(Bounding):
                 ends.append(capacity.ends.copy())
                 yield work
             self.contribution.relaxed_ends = np.array(ends)[:, np.argsort(self.names)]
+        if alone and steps > 1:
+            self._settle_in()
+            yield from self._lower(descent, 15 * len(start))
         return descent.best_multipliers
 
     def _prices_with_setups(
@@ -163,11 +177,9 @@ class RootBound(Bounding):
         padded.evaluate(descent.best_multipliers)
         return descent.best_multipliers, padded.surplus.copy()
 
-    def _use_batches(
-        self, capacity: CapacityRelaxation, start: Floats
-    ) -> Generator[int, None, Floats]:
+    def _use_batches(self, capacity: CapacityRelaxation) -> Generator[int, None, Floats]:
         prices, _ = yield from self._prices_with_setups(
-            capacity, start, _COUNTED_SETUPS, _FIRST_PRICES_SHARE
+            capacity, self._first_prices(capacity), _COUNTED_SETUPS, _FIRST_PRICES_SHARE
         )
         self._note(capacity.evaluate(prices)[0])
         batches = BatchDescent(self.problem, self.domains, capacity.periods)
@@ -180,54 +192,47 @@ class RootBound(Bounding):
         self, capacity: CapacityRelaxation, prices: Floats, quantum: int
     ) -> Iterator[int]:
         problem, domains, orders = self.problem, self.domains, len(self.names)
-        _, multipliers = yield from self._prices_with_setups(capacity, prices, 1.0)
-        # Where orders are owed at a loss, the losses and not the values set the scale.
-        loss = float(np.maximum(-multipliers[multipliers > domains.forfeit], 0).sum()) / orders
-        loss += _mean(domains.least_cost[domains.possible])
-        self.money = max(self.money, loss)
-        paths = PathRelaxation(problem, domains, quantum)
-        descent = RAlgorithm(paths, multipliers, 0.25 * self.money)
-        steps, nodes = int(0.7 * orders) + 10, 100 * orders
-        for coarse in self._sketch_quanta(quantum):
-            self.preparing = True
-            yield from self._sketch(descent, coarse, (coarse - self.shared.time_step) // 2)
-            descent.switch_to(paths)
-            yield from self._lower(descent, 1)
-            steps, nodes, self.preparing = 8, 3_000 * orders, False
-        aversion = 0.3
+        paths = guide = PathRelaxation(problem, domains, quantum)
+        if self._all_promised:
+            short, its_domains = cut_short(problem, domains, self.shared.plan)
+            multipliers = yield from first_multipliers(short, its_domains, self.shared.plan)
+            if total_span(its_domains) < _WORTH_CUTTING * total_span(domains):
+                guide = PathRelaxation(short, its_domains, quantum)
+        else:
+            _, multipliers = yield from self._prices_with_setups(capacity, prices, 1.0)
+        self._scale_to(multipliers)
+        reach, nodes = _STARTS[self._all_promised]
+        valley = self.valley(multipliers, _VALLEY)
+        descent = RAlgorithm(guide, multipliers, reach * self.money, valley)
+        steps, nodes, aversion = int(0.7 * orders) + 10, nodes * orders, 0.3
         for beams in itertools.count(1):
+            self.preparing = guide is not paths and beams <= _FIRST_BEAMS
             for _ in range(steps):
-                self.aim(paths, self.contribution.bound, aversion)
-                yield from self._lower(descent, 1)
+                self.aim(guide, min(descent.bound, self.contribution.bound), aversion)
+                next(descent.steps, None)
+                self._note(descent.bound if guide is paths else np.inf)
+                yield guide.work
+            self._scale_to(descent.best_multipliers)
             completion = path_completion(problem, domains, paths, descent.multipliers)
-            yield from self._prove(completion, nodes)
-            if beams == _BEAMS_BEFORE_BRANCHING:
+            yield paths.work
+            links = NO_LINKS
+            # Handicaps find better plans. A beam without them proves a lower bound.
+            if self._all_promised or beams <= _FIRST_BEAMS or beams % 2:
+                links = links_of(paths, descent.multipliers, max(descent.bound - self.score(), 0))
+                yield _PASSES_FOR_LINKS * paths.work
+            yield from self._prove(completion, nodes, links)
+            if beams == _BEAMS_BEFORE_BRANCHING and not self._all_promised:
                 self.contribution.multipliers = descent.best_multipliers
             if nodes == most_nodes(orders):
                 return
             nodes, aversion = min(int(2.5 * nodes), most_nodes(orders)), 0.6 * aversion
 
-    def _sketch(self, descent: RAlgorithm, quantum: int, padding: int) -> Iterator[int]:
-        """Descend on coarse rows. The padding makes up for rounding down, and voids the bound."""
-        tasks = self.problem.tasks.copy()
-        tasks["duration"] += padding * (tasks["duration"] > 0)
-        if tasks["required"][0, :-1].all():
-            # Good plans end at about the same time, long before the worst would.
-            last = planned_slots(self.shared.plan)["end"].max()
-            tasks["deadline"][:, :-1] = np.minimum(tasks["deadline"][:, :-1], last + last // 8)
-        padded = self.problem._replace(tasks=tasks)
-        domains = domains_of(padded, by_pairs=True)
-        if not domains.possible.any():
-            return
-        descent.switch_to(sketch := PathRelaxation(padded, domains, quantum))
-        for _ in range(_MOST_SKETCH_ROUNDS):
-            before = descent.bound
-            for _ in range(len(self.names) // 2 + 10):
-                self.aim(sketch, descent.bound, 0.3)
-                next(descent.steps, None)
-                yield sketch.work
-            if before - descent.bound <= _SETTLED * (descent.bound - self.score()):
-                return
+    def _scale_to(self, multipliers: Floats) -> None:
+        """Where orders are owed at a loss, the losses and not the values set the scale."""
+        domains = self.domains
+        losses = np.maximum(-multipliers[multipliers > domains.forfeit], 0)
+        loss = losses.sum() / len(multipliers) + _mean(domains.least_cost[domains.possible])
+        self.money = max(self.money, float(loss))
 
     def _note(self, bound: float) -> None:
         self.contribution.bound = min(self.contribution.bound, bound)
@@ -237,6 +242,8 @@ class RootBound(Bounding):
             self._note(descent.bound)
             yield work
 
-    def _prove(self, completion: CompletionBound, nodes: int) -> Iterator[int]:
-        self._note((yield from self.beam(self.problem, completion, nodes)))
+    def _prove(
+        self, completion: CompletionBound, nodes: int, links: Records = NO_LINKS
+    ) -> Iterator[int]:
+        self._note((yield from self.beam(self.problem, completion, nodes, links)))
         yield 0

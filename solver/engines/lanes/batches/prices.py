@@ -10,7 +10,7 @@ from solver.engines.compiled.arrays import Floats
 from solver.engines.lanes.bounds.capacity import CapacityRelaxation
 from solver.engines.lanes.bounds.domains import domains_of
 from solver.engines.lanes.bounds.r_algorithm import RAlgorithm
-from solver.engines.lanes.kernels.problem import Problem
+from solver.engines.lanes.kernels.problem import Problem, lengthened
 from solver.engines.lanes.kernels.schedule import Schedule
 from solver.engines.lanes.local.calibration import mean_setup_of
 
@@ -32,11 +32,9 @@ def price_profile(
     """Return the prices at which time would just suffice, if setups were as long as in `plan`."""
     domains = domains_of(problem)
     horizon = int(domains.last_end[domains.possible].max())
-    tasks = problem.tasks.copy()
-    tasks["duration"] += int(mean_setup_of(plan)) * (tasks["duration"] > 0)
-    padded = problem._replace(tasks=tasks)
+    padded = lengthened(problem, int(mean_setup_of(plan)))
     relaxation = CapacityRelaxation(padded, domains_of(padded), _PERIODS)
-    reach = float(np.abs(tasks["value"]).sum()) / _PERIODS / 10
+    reach = float(np.abs(problem.tasks["value"]).sum()) / _PERIODS / 10
     descent = RAlgorithm(relaxation, relaxation.uniform(), reach)
     for _ in itertools.islice(descent.steps, _EVALUATIONS):
         if interrupted():

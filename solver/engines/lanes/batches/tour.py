@@ -96,6 +96,7 @@ def _select(table: ValueTable, frontier: Frontier, tour: Tour) -> tuple[int, int
             ahead = _cursors_after(table, tour, label, row, tour.cursors[ring])
             if not is_dominated(frontier, index, 1 + tour.family_of[label.order - 1], tour.key):
                 label.priority = label.gain - cost_until(table, label.time) + ahead
+                label.rank = label.priority
     for index in range(count):
         if batch[index].priority > -np.inf:
             batch[kept] = batch[index]
@@ -132,7 +133,17 @@ def _expand(
             priority += value_to_go(table, after, target) - value_to_go(table, cursor, target)
             priority += _drift(table, tour, first, target) - _drift(table, tour, first, row)
             width = (len(tour.pending) + 1) // 2
-            push(frontier, target, width, priority, label.gain + gain, end, first + index, after)
+            push(
+                frontier,
+                target,
+                width,
+                priority,
+                priority,
+                label.gain + gain,
+                end,
+                first + index,
+                after,
+            )
 
 
 @kernel

@@ -15,12 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engines.compiled.arrays import Floats, Integers, Record, Records, record_type
-from solver.engines.compiled.bits import lowest_bit
+from solver.engines.compiled.bits import has_bit, lowest_bit
 from solver.engines.compiled.jit import inline, kernel
 from solver.engines.lanes.bounds.completion import CompletionBound
 from solver.engines.lanes.bounds.frontier import (
     Frontier,
     Words,
+    drop,
     is_dominated,
     keep_best,
     new_frontier,
@@ -28,6 +29,7 @@ from solver.engines.lanes.bounds.frontier import (
     take_row,
 )
 from solver.engines.lanes.bounds.grid import row_at
+from solver.engines.lanes.bounds.links import NO_LINKS, find_handicaps
 from solver.engines.lanes.kernels.problem import Problem
 from solver.engines.lanes.kernels.timing import changeover, finish_time, gain_at
 from solver.model import Sequences
@@ -64,6 +66,9 @@ class Tree(NamedTuple):
     ahead: Floats
     behind: Floats
     listed: Integers
+    links: Records
+    #: By order: what going on with it adds to the handicap of the node in hand.
+    handicaps: Floats
 
 
 def most_nodes(orders: int) -> int:
@@ -75,7 +80,13 @@ class Beam:
     """One pass that keeps at most `nodes` partial plans. Orders are in their closing order."""
 
     def __init__(
-        self, problem: Problem, completion: CompletionBound, nodes: int, score: float, margin: float
+        self,
+        problem: Problem,
+        completion: CompletionBound,
+        nodes: int,
+        score: float,
+        margin: float,
+        links: Records = NO_LINKS,
     ) -> None:
         self._problem, self._completion = problem, completion
         orders, rows = len(completion.multipliers), int(completion.grid.stop_row[-1])
@@ -89,6 +100,8 @@ class Beam:
             ahead=np.zeros(orders + 1),
             behind=np.zeros(orders + 1),
             listed=np.zeros(orders, np.int64),
+            links=links,
+            handicaps=np.zeros(orders),
         )
         self._progress = progress = self._tree.progress[0]
         progress["nodes"], progress["width"], progress["best_node"] = 1, width, -1
@@ -210,7 +223,9 @@ def _expand(
     if score > progress.to_beat:
         progress.best_node, progress.to_beat = node, score + progress.margin
 
-    previous = tasks[label.order]
+    previous, shared = tasks[label.order], 0.0
+    if len(tree.links):
+        shared = find_handicaps(tree.links, tree.listed[:count], still_open, tree.handicaps)
     for index in range(count):
         order = tree.listed[index]
         task = tasks[np.uint64(order)]
@@ -222,14 +237,15 @@ def _expand(
         to_go = completion.to_go[
             np.uint64(row * completion.stride + order * (completion.stride > 1))
         ]
-        follower = np.uint64(to_go.follower)
-        is_open = (still_open[follower >> np.uint64(6)] >> (follower & np.uint64(63))) & np.uint64(
-            1
-        )
+        is_open = has_bit(still_open, to_go.follower)
         gain = label.gain + gain_at(problem, machine, task, end) - cost
         priority = gain + (to_go.best if is_open else to_go.second) + all_multipliers
         priority -= completion.multipliers[np.uint64(order)]
-        if priority <= max(progress.to_beat, frontier.rows[np.uint64(row)].cutoff):
+        if priority <= progress.to_beat:
+            continue
+        handicap = shared + tree.handicaps[np.uint64(order)]
+        if priority - handicap <= frontier.rows[np.uint64(row)].cutoff:
+            drop(frontier, priority)
             continue
         closed = 0
         while closed < count and tree.listed[closed] < completion.first_open[row]:
@@ -239,7 +255,8 @@ def _expand(
             lost - tree.ahead[closed] + (completion.multipliers[order] if index < closed else 0.0)
         )
         if priority > progress.to_beat:
-            push(frontier, row, progress.width, priority, gain + lost, end, node, order)
+            rank = priority - handicap
+            push(frontier, row, progress.width, priority, rank, gain + lost, end, node, order)
     if machine + 1 < len(problem.tasks):
         row, closed = completion.grid.first_row[machine + 1], 0
         while closed < count and tree.listed[closed] < completion.first_open[row]:
@@ -248,7 +265,17 @@ def _expand(
         priority = gain + completion.onward[machine + 1] + all_multipliers - tree.ahead[closed]
         if priority > progress.to_beat:
             free_at = problem.tasks[machine + 1, orders].release
-            push(frontier, row, progress.width, priority, gain, free_at, node, orders)
+            push(
+                frontier,
+                row,
+                progress.width,
+                priority,
+                priority - shared,
+                gain,
+                free_at,
+                node,
+                orders,
+            )
     return count
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from solver.engines.compiled.arrays import NEVER, Floats, Integers
 from solver.engines.compiled.jit import inline, kernel
 from solver.engines.lanes.bounds.domains import Domains
-from solver.engines.lanes.kernels.problem import Problem, best_values
+from solver.engines.lanes.kernels.problem import Problem, best_values, lengthened
 from solver.engines.lanes.kernels.schedule import Schedule
 from solver.engines.lanes.kernels.timing import gain_at
 
@@ -65,11 +65,10 @@ class CapacityRelaxation:
 
     def padded(self, ticks: int) -> Self:
         """Return it with every order that much longer. That gives prices, but no bounds."""
-        other, tasks, domains = copy.copy(self), self._problem.tasks.copy(), self._domains
-        tasks["duration"] += ticks * (tasks["duration"] > 0)
+        other, domains = copy.copy(self), self._domains
         first_end = domains.first_end + ticks
         possible = domains.possible & (first_end <= domains.last_end)
-        other._problem = self._problem._replace(tasks=tasks)
+        other._problem = lengthened(self._problem, ticks)
         other._domains = domains._replace(first_end=first_end, possible=possible)
         return other
 

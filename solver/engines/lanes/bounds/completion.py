@@ -72,16 +72,18 @@ def path_completion(
     """Return a bound from the longest paths at `multipliers`, each lengthened by `relief`."""
     paths.evaluate(multipliers)
     network = paths.network
-    earned = np.where(network.gains > -np.inf, network.gains - multipliers, 0).ravel()
-    earned -= relief
-    to_go = np.empty(len(earned), TO_GO)
-    to_go["best"] = paths.money(network.cells["best"]) - earned
-    to_go["second"] = paths.money(network.cells["second"]) - earned
-    follower = network.cells["best"] & STOP
+    earned = np.where(network.gains > -np.inf, network.gains - multipliers[:, None], 0) - relief
+    best, second = (each.reshape(earned.shape) for each in (network.best, network.second))
+    to_go = np.empty(earned.shape[::-1], TO_GO)
+    to_go["best"] = (paths.money(best) - earned).T
+    to_go["second"] = (paths.money(second) - earned).T
+    follower = best.T & STOP
     # Where the best is to stop, so is the second best, and any follower will do.
     to_go["follower"] = np.where(follower == STOP, 0, follower)
     onward = paths.money(network.onward) + relief
-    return _completion(problem, domains, network.grid, multipliers, to_go, len(multipliers), onward)
+    return _completion(
+        problem, domains, network.grid, multipliers, to_go.ravel(), len(multipliers), onward
+    )
 
 
 def _completion(

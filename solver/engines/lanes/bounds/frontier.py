@@ -22,13 +22,14 @@ Words = NDArray[np.uint64]
 #: A partial plan: its parent and one more order, or a change to the next machine.
 LABEL = record_type(
     priority=np.float64,  # In the beam, no plan that begins like this scores more.
+    rank=np.float64,  # That less its handicap. The highest are kept.
     gain=np.float64,  # Less the promises that it can no longer keep.
     time=np.int64,
     parent=np.int32,
     order=np.int32,
 )
 ROW = record_type(
-    cutoff=np.float64,  # Labels of no higher priority are dropped for lack of width.
+    cutoff=np.float64,  # Labels of no higher rank are dropped for lack of width.
     count=np.int32,
     block=np.int32,  # The block that is being filled.
 )
@@ -106,12 +107,18 @@ def take_row(frontier: Frontier, row: int) -> int:
     return count
 
 
+@inline
+def drop(frontier: Frontier, priority: float) -> None:
+    """Note that a label is given up for lack of room."""
+    frontier.dropped[0] = max(frontier.dropped[0], priority)
+
+
 @subroutine
 def keep_best(frontier: Frontier, count: int, width: int) -> float:
     """Move the `width` best of `batch[:count]` to its front. Returns the cutoff."""
     keys, batch = frontier.keys, frontier.batch
     for index in range(count):
-        keys[index] = batch[index].priority
+        keys[index] = batch[index].rank
     low, high = 0, count - 1
     while low < high:
         pivot, left, right = keys[(low + high) >> 1], low, high
@@ -133,12 +140,13 @@ def keep_best(frontier: Frontier, count: int, width: int) -> float:
     for index in range(width):
         ties += keys[index] == cutoff
     for index in range(count):
-        priority = batch[index].priority
-        if priority > cutoff or (priority == cutoff and ties > 0):
-            ties -= priority == cutoff
+        rank = batch[index].rank
+        if rank > cutoff or (rank == cutoff and ties > 0):
+            ties -= rank == cutoff
             batch[kept] = batch[index]
             kept += 1
-    frontier.dropped[0] = max(frontier.dropped[0], cutoff)
+        else:
+            drop(frontier, batch[index].priority)
     return cutoff
 
 
@@ -157,6 +165,7 @@ def push(
     row: int,
     width: int,
     priority: float,
+    rank: float,
     gain: float,
     time: int,
     parent: int,
@@ -164,14 +173,12 @@ def push(
 ) -> None:
     """Add a label, if it may be among the row's best. This overwrites `batch`."""
     entry = frontier.rows[row]
-    if priority <= entry.cutoff:
-        return
-    block, place = _append(frontier, row)
+    block, place = _append(frontier, row) if rank > entry.cutoff else (-1, 0)
     if block < 0:
-        frontier.dropped[0] = max(frontier.dropped[0], priority)
+        drop(frontier, priority)
         return
     label = frontier.blocks[block, place]
-    label.priority, label.gain, label.time = priority, gain, time
+    label.priority, label.rank, label.gain, label.time = priority, rank, gain, time
     label.parent, label.order = parent, order
     # Some of the best will turn out to be dominated, so a row holds more than its width.
     if entry.count >= 4 * width:

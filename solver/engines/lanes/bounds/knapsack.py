@@ -38,6 +38,8 @@ class RejectionKnapsack:
         self._step = common_step(self._values)
         self.lowest = forfeit - 10 * self._values
         self.work = 0
+        #: The orders that the last evaluation rejected.
+        self.rejected = np.zeros(len(values), np.bool_)
 
     def relief(self, multipliers: Floats) -> tuple[float, NDArray[np.bool_]]:
         """Return K at `multipliers`, and the orders whose rejection attains it."""
@@ -56,9 +58,9 @@ class RejectionKnapsack:
     def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
         """Return the bound and its subgradient."""
         bound, subgradient = self._paths.evaluate(multipliers)
-        relief, rejected = self.relief(multipliers)
+        relief, self.rejected = self.relief(multipliers)
         self.work = self._paths.work + 3_000
-        return bound + relief, subgradient - rejected
+        return bound + relief, subgradient - self.rejected
 
 
 @kernel

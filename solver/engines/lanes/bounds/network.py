@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.engines.compiled.arrays import NEVER, Floats, Integers, Records, record_type
 from solver.engines.compiled.jit import kernel
+from solver.engines.compiled.vectors import WIDTH
 from solver.engines.lanes.bounds.domains import Domains
 from solver.engines.lanes.bounds.grid import Grid, make_grid, row_at, rows_of, total_span
 from solver.engines.lanes.kernels.problem import Problem, longest_setups
@@ -29,10 +30,8 @@ _ROWS_PER_ORDER = 100
 #: The lag may be so many mean orders long.
 _MOST_LAG = 5
 
-#: The best and the second-best way on from an order's end, its own gain included.
-CELL = record_type(best=np.int64, second=np.int64)
 ARC = record_type(
-    step=np.uint32,  # From the first cell of this row to that of the next order's end...
+    step=np.uint32,  # Added to this row, it gives the cell of the next order's end...
     floor=np.uint32,  # ...unless its release makes it this later cell.
     excess=np.uint32,  # Rows lost against the next order's quickest setup. Arcs are sorted by it.
     order=np.uint32,
@@ -51,9 +50,13 @@ class Network(NamedTuple):
     #: `arcs[machine, order, :degree[machine, order]]` lead to the orders that can follow.
     arcs: Records
     degree: Integers
-    #: By row and order: its gain, or minus infinity where it cannot end.
+    #: Room for all orders.
+    listed: Integers
+    #: By order and row: its gain, or minus infinity where it cannot end.
     gains: Floats
-    cells: Records
+    #: By *cell*, a place in `gains`: the best and the second-best way on, its own gain included.
+    best: Integers
+    second: Integers
     #: By row: the best value of any next order, if it gets its quickest setup.
     ceiling: Integers
     #: By machine: the longest path from its start. One more entry holds 0.
@@ -122,19 +125,18 @@ def build_network(problem: Problem, domains: Domains, quantum: int) -> tuple[Net
     most_rows = int((grid.stop_row - grid.first_row).max())
     steps, least_rows = np.clip(steps, 1, most_rows), np.clip(least_rows, 1, most_rows)
     steps[:, orders] = 0
-    padding = int(max(steps.max(), least_rows.max())) + 1
+    padding = int(max(steps.max(), least_rows.max())) + WIDTH
     grid = make_grid(domains, quantum, lag, padding)
-    rows = int(grid.stop_row[-1]) + padding
+    # An even length could put the same row of all orders into one set of the processor's cache.
+    rows = (int(grid.stop_row[-1]) + padding) | 1
 
     arcs = np.zeros(setup.shape, ARC)
     arcs["order"] = np.arange(orders)
-    arcs["step"] = steps * orders + arcs["order"]
-    arcs["floor"] = rows_of(grid, end) * orders + arcs["order"]
+    arcs["step"] = arcs["order"] * rows + steps
+    arcs["floor"] = arcs["order"] * rows + rows_of(grid, end)
     arcs["excess"] = excess = np.maximum(steps - least_rows[:, None, :], 0)
     arcs["code"] = STOP - arcs["order"]
     ranked = np.argsort(np.where(usable, excess, NEVER), axis=2, kind="stable")
-    cells = np.zeros(rows * orders, CELL)
-    cells["best"] = cells["second"] = DEAD
     network = Network(
         grid=grid,
         first=rows_of(grid, first_end),
@@ -142,26 +144,28 @@ def build_network(problem: Problem, domains: Domains, quantum: int) -> tuple[Net
         least_rows=least_rows,
         arcs=np.take_along_axis(arcs, ranked, axis=2),
         degree=usable.sum(axis=2),
-        gains=np.full((rows, orders), -np.inf),
-        cells=cells,
+        listed=np.zeros(orders, np.int64),
+        gains=np.full((orders, rows), -np.inf),
+        best=np.full(orders * rows, DEAD),
+        second=np.full(orders * rows, DEAD),
         ceiling=np.full(rows, DEAD),
         onward=np.zeros(machines + 1, np.int64),
     )
     _fill_gains(problem, domains, grid, network.gains)
     for _ in range(lag):
-        network.gains[1:] = np.maximum(network.gains[1:], network.gains[:-1])
+        network.gains[:, 1:] = np.maximum(network.gains[:, 1:], network.gains[:, :-1])
     return network, np.take_along_axis(costs, ranked, axis=2)
 
 
 @kernel
 def _fill_gains(problem: Problem, domains: Domains, grid: Grid, gains: Floats) -> None:
     for machine in range(len(problem.tasks)):
-        for order in range(gains.shape[1]):
+        for order in range(len(gains)):
             task, setup = problem.tasks[machine, order], domains.least_setup[machine, order]
             end = domains.first_end[machine, order]
             while domains.possible[machine, order]:
                 end = finish_time(problem, machine, task, end - task.duration - setup, setup)
                 if end > domains.last_end[machine, order]:
                     break
-                gains[row_at(grid, machine, end), order] = gain_at(problem, machine, task, end)
+                gains[order, row_at(grid, machine, end)] = gain_at(problem, machine, task, end)
                 end = (end // grid.quantum + 1) * grid.quantum

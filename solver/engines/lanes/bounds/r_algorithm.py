@@ -42,19 +42,21 @@ class RAlgorithm:
     A step costs the square of the number of multipliers, and some five steps for each come close.
     """
 
-    def __init__(self, relaxation: Relaxation, multipliers: Floats, reach: float) -> None:
-        """`reach` is the length of the first step."""
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        multipliers: Floats,
+        reach: float,
+        valley: Floats | None = None,
+    ) -> None:
+        """`reach` is the first step. Steps along `valley` are longer by a factor of its length."""
         self.relaxation = relaxation
         #: The lowest bound so far, and its multipliers.
         self.bound, self.best_multipliers = np.inf, multipliers
         #: The multipliers of the last evaluation.
         self.multipliers = multipliers
         #: Yields after each evaluation, and ends when the steps have died away.
-        self.steps = self._steps(multipliers, reach)
-
-    def switch_to(self, relaxation: Relaxation) -> None:
-        """Go on with a like function, and keep what the steps have learnt of its shape."""
-        self.relaxation, self.bound = relaxation, np.inf
+        self.steps = self._steps(multipliers, reach, valley)
 
     def _subgradient_at(self, point: Floats) -> Floats:
         lowest = self.relaxation.lowest
@@ -65,8 +67,10 @@ class RAlgorithm:
         # A penalty leads back from below the lowest multipliers.
         return np.where(point >= lowest, subgradient, -_PENALTY)
 
-    def _steps(self, point: Floats, reach: float) -> Iterator[None]:
+    def _steps(self, point: Floats, reach: float, valley: Floats | None) -> Iterator[None]:
         space, least = np.eye(len(point)), reach * _PRECISION
+        if valley is not None and valley.any():
+            space += np.outer(valley, valley) / np.sqrt(valley @ valley)
         subgradient = self._subgradient_at(point)
         while True:
             yield

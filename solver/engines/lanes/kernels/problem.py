@@ -205,3 +205,12 @@ def _promise_value(problem: Problem) -> float:
     dearest_setup = (1 + problem.attributes.shape[1]) * problem.setup_cost.max()
     spread += problem.tasks.shape[1] * (2 * dearest_setup + problem.move_cost)
     return float(2 * spread) or 1.0
+
+
+def lengthened(problem: Problem, ticks: Integers | int) -> Problem:
+    """Return `problem` as if setups were processing. Promised orders may end that much later."""
+    tasks = problem.tasks.copy()
+    orders = tasks[:, :-1]
+    orders["duration"] += ticks * (orders["duration"] > 0)
+    orders["deadline"] += ticks * orders["required"]
+    return problem._replace(tasks=tasks)

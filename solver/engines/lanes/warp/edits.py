@@ -27,6 +27,7 @@ EDIT = record_type(
     tail_source=np.int64,
     tail=np.int64,
     tail_size=np.int64,
+    turned=np.int64,  # Whether the head is read backwards.
     visited=np.int64,  # Positions, for the count of work.
 )
 #: Longer strings that stay on their machine are estimated, not followed.
@@ -51,7 +52,9 @@ def effect(problem: Problem, layout: Layout, edit: Record, exactly: bool, floor:
     previous, time, score = tasks[np.uint64(before.order)], before.end, before.score
     for part in range(3):
         source, first, stop = _string(edit, part)
-        for position in range(first, stop):
+        turned = edit.turned and part == 0
+        for index in range(first, stop):
+            position = first + stop - 1 - index if turned else index
             old = layout.stops[np.uint64(source), np.uint64(position)]
             task = tasks[np.uint64(old.order)]
             time, earned = step(problem, prices, machine, previous, task, time)
@@ -59,7 +62,7 @@ def effect(problem: Problem, layout: Layout, edit: Record, exactly: bool, floor:
             edit.visited += 1
             if earned == -np.inf:
                 return earned
-            if not exactly and source == machine and stop - position > _SHORT:
+            if not (exactly or turned) and source == machine and stop - position > _SHORT:
                 last, delay = stops[np.uint64(stop - 1)], time - old.end
                 if old.reach < stop:
                     cost, delay = max(delay * old.slope, -old.relief), 0
@@ -92,7 +95,8 @@ def write_out(layout: Layout, edit: Record, at: int) -> int:
         layout.places[stops[position].order].machine = OUTSIDE
     for part in range(3):
         source, first, stop = _string(edit, part)
-        for position in range(first, stop):
+        for index in range(first, stop):
+            position = first + stop - 1 - index if edit.turned and part == 0 else index
             layout.spare[at] = layout.stops[source, position].order
             at += 1
     for position in range(edit.stop, layout.routes[edit.machine].length + 1):

@@ -12,8 +12,9 @@ from solver.engines.compiled.arrays import Integers, Records, record_type
 #: Where an order goes: next to a neighbour, near its present time, or anywhere in its window. The
 #: last two go on from there to the nearest border between batches.
 NEIGHBOUR, NEARBY, ANYWHERE, BORDER_NEARBY, BORDER_ANYWHERE = range(5)
-#: The string that it leads. Or it comes from outside the plan, or goes there.
-ONE, FEW, MANY, REST_OF_BATCH, BATCH, TAIL, ENTERS, LEAVES = range(8)
+#: The string that it leads, of which a linked one ends next to a neighbour too. Or it comes from
+#: outside the plan, or goes there. Or all between it and its new place is turned round.
+ONE, FEW, MANY, REST_OF_BATCH, BATCH, TAIL, LINKED, ENTERS, LEAVES, TURNS = range(10)
 #: What makes way for it: nothing, one order, a string of its own kind, one that takes as long, or
 #: an order further off.
 NOTHING, SINGLE, ALIKE, AS_LONG, DISTANT = range(5)
@@ -34,6 +35,7 @@ def kinds_for(machines: int, batched: bool, optional: bool) -> Records:
     pairs += [(TAIL, ALIKE)] * (machines > 1)
     aims = [NEIGHBOUR, NEARBY, ANYWHERE, *[BORDER_NEARBY, BORDER_ANYWHERE] * batched]
     kinds = [(aim, *pair) for aim in aims for pair in pairs]
+    kinds += [(NEIGHBOUR, string, NOTHING) for string in (LINKED, TURNS)]
     if optional:
         aims = [aim for aim in aims if aim not in (NEARBY, BORDER_NEARBY)]
         kinds += [(aim, ENTERS, back) for aim in aims for back in (NOTHING, SINGLE, ALIKE, DISTANT)]

@@ -22,12 +22,14 @@ from solver.engines.lanes.warp.kinds import (
     ENTERS,
     FEW,
     LEAVES,
+    LINKED,
     MANY,
     NEARBY,
     NEIGHBOUR,
     NOTHING,
     ONE,
     TAIL,
+    TURNS,
 )
 from solver.engines.lanes.warp.layout import Layout
 from solver.engines.lanes.warp.neighbours import AFTER, BEFORE, NEIGHBOURS, Neighbours
@@ -86,7 +88,7 @@ def _set(
 ) -> None:
     edit.machine, edit.first, edit.stop = machine, first, stop
     edit.head_source, edit.head, edit.head_size = source, head, size
-    edit.kept = edit.kept_stop = edit.tail_size = 0
+    edit.kept = edit.kept_stop = edit.tail_size = edit.turned = 0
 
 
 @inline
@@ -106,6 +108,26 @@ def _size(
     elif string != TAIL and most > 0:
         size = stop.batch_stop - at if forward else at + 1 - stop.batch_first
     return min(size, most)
+
+
+@inline
+def _linked_size(
+    layout: Layout, menu: Menu, home: int, at: int, beyond: int, forward: bool, bits: np.uint64
+) -> int:
+    """Return the length of a string from `at` to a neighbour of the order `beyond`, or 0."""
+    side, rank = BEFORE if forward else AFTER, _small(bits, 3, NEIGHBOURS)
+    place = layout.places[np.uint32(menu.neighbours[np.uint64(beyond), side, np.uint64(rank)])]
+    size = place.position + 1 - at if forward else at + 1 - place.position
+    return max(size, 0) if place.machine == home else 0
+
+
+@inline
+def _turning(edit: Record, machine: int, at: int, gap: int, forward: bool) -> int:
+    """Write the edit that joins the order `at` to its neighbour at `gap`: 2-opt (Croes 1958)."""
+    first, stop = min(at + signed(forward), gap), max(at + signed(forward), gap)
+    _set(edit, machine, first, stop, machine, first, stop - first)
+    edit.turned = 1
+    return signed(2 < stop - first <= _LONGEST)
 
 
 @inline
@@ -195,10 +217,16 @@ def propose(
         gap = _gap_by_time(problem, layout, kind.aim, order, machine, bits)
     if kind.string == ENTERS:
         return _entering(problem, layout, one, kind.back, order, machine, gap, forward, bits)
+    if kind.string == TURNS:
+        return _turning(one, home, at, gap, forward) if machine == home else 0
 
     here, there = layout.stops[np.uint64(home)], layout.stops[np.uint64(machine)]
     length, facing = layout.routes[np.uint64(machine)].length, gap if forward else gap - 1
     size = _size(layout, kind.string, home, at, forward, bits, 3)
+    if kind.string == LINKED and 0 < facing <= length:
+        size = _linked_size(layout, menu, home, at, there[np.uint64(facing)].order, forward, bits)
+        if size == 0:
+            return 0
     first, taken = at if forward else at + 1 - size, 0
     if kind.back == AS_LONG:
         time = here[np.uint64(first + size - 1)].end - here[np.uint64(first - 1)].end
