@@ -205,10 +205,10 @@ def test_visits_are_the_slope_of_the_bound():
             fees, nudge = random.uniform(-0.2, 0.8, (2, len(relaxation.surplus))) * money
             multipliers = np.maximum(relaxation.surplus, 0) - fees
             list(relaxation.evaluate(multipliers))
-            before, slope = relaxation.bound, (1 - relaxation.visits) @ nudge
+            before, slope = relaxation.bound, (1 - relaxation.visits.sum(axis=0)) @ nudge
             list(relaxation.evaluate(multipliers + 1e-7 * nudge))
             assert (relaxation.bound - before) / 1e-7 == pytest.approx(slope, abs=1e-3), seed
-            repeats += relaxation.visits.max() > 2
+            repeats += relaxation.visits.sum(axis=0).max() > 2
     assert repeats > 20
 
 

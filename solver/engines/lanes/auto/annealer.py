@@ -10,6 +10,7 @@ from solver.engines.compiled.rng import new_rng
 from solver.engines.lanes.auto.activity import Activity
 from solver.engines.lanes.auto.cooling import COLD, HOT, Cycles
 from solver.engines.lanes.auto.melting import (
+    BATCH_HEAT,
     POLISH_FROM,
     can_melt,
     recipe_for,
@@ -37,6 +38,8 @@ _RESTART_SIZE = 120
 _WINDOWS = (24, 56)
 #: Melts get so many times the work of ruin and recreate.
 _MELT_SHARE = 8.0
+#: Above so many orders, one slow melt of batches beats the best of several quick ones.
+_SLOW_SIZE = 60
 #: The shares of melts that begin from a relaxation's times and from a beam's opening, where there
 #: are such. And of the rest, those that melt only some machines, so that their gains add up.
 _RELAXED_SHARE, _OPENING_SHARE, _SOME_MACHINES_SHARE = 0.5, 0.6, 0.7
@@ -144,7 +147,10 @@ class Annealer(Activity):
         problem, random, unit = self._problem, self._random, self._size**2 + 200
         price = time_price_of(problem, self._best, self._loss)
         neighbours = yield from find_neighbours(problem, price, random)
-        cycles = Cycles(self._run, self.shared, min(300 * unit, 30_000_000), 3, 4_000 * unit)
+        first = min(300 * unit, 30_000_000)
+        cycles = Cycles(self._run, self.shared, first, 3, 4_000 * unit)
+        if is_batched(problem) and self._size > _SLOW_SIZE:
+            cycles = Cycles(self._run, self.shared, first, 8, 20_000 * unit, may_end_early=False)
         while True:
             plan, heat, machines = yield from self._start_of_melt(whole=cycles.number < 2)
             cycles.begin((len(machines) / len(problem.tasks)) ** 2)
@@ -153,7 +159,9 @@ class Annealer(Activity):
             melt = Melt(problem, plan, neighbours, recipe, random, machines)
             most_work = int(np.clip(cycles.expected_length / 300, SLICE / 10, 2 * SLICE))
             while (progress := cycles.progress()) < POLISH_FROM:
-                (task,) = melt.tasks(progress / POLISH_FROM, most_work, self.steps_left)
+                (task,) = melt.tasks(
+                    progress / POLISH_FROM, most_work, self.steps_left, self.shared.shares
+                )
                 work = task() + 2 * _CALL
                 self._count(melt.join())
                 cycles.add(work)
@@ -179,7 +187,9 @@ class Annealer(Activity):
             return plans.best, mild, machines
         if len(machines) > 2 and not whole and random.random() < _SOME_MACHINES_SHARE:
             machines = random.permutation(machines)[: random.integers(2, (len(machines) + 4) // 2)]
-        return self._best, (0.3 if is_batched(problem) else 0.6) * 5 ** -random.random(), machines
+        if is_batched(problem):
+            return self._best, BATCH_HEAT * (1 if whole else 2 ** random.uniform(-1, 1)), machines
+        return self._best, 0.6 * 5 ** -random.random(), machines
 
     def _windows(self) -> Iterator[int]:
         """Anneal a few dozen neighbours at a time from high heat, and keep whatever is no worse."""

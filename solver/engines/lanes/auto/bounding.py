@@ -39,7 +39,8 @@ class Bounding(Activity):
         self._found = -np.inf
         machines, orders = domains.possible.shape
         self.share = _DISTANT_SHARE
-        if orders <= _HOPEFUL_ORDERS[machines > 1]:
+        self.hopeful = orders <= _HOPEFUL_ORDERS[machines > 1]
+        if self.hopeful:
             # A path can stay in one family for ever, so with families the bound is loose.
             self.share = 1.0 if is_batched(problem) else _HOPEFUL_SHARE
         tasks = problem.tasks[0, :-1]

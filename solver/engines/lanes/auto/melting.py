@@ -18,6 +18,8 @@ _MOST_TASKS = 100_000
 _LONG_SETUP = 0.4
 #: From this share of a cycle on, ruin and recreate polishes the plan of its melt.
 POLISH_FROM = 0.9
+#: Batches begin to set a little below this heat.
+BATCH_HEAT = 0.125
 
 
 def can_melt(problem: Problem, plan: Schedule) -> bool:
@@ -49,7 +51,7 @@ def recipe_for(
     """Return a recipe that begins at `heat` times `loss`, the loss of a typical step."""
     if is_batched(problem):
         # Overfull batches are hard to thin out again, and loose ones fall apart.
-        return Recipe(heat * loss, heat * loss / 7, price, overhead=0.7, busy=0.65, warp=0.005)
+        return Recipe(heat * loss, heat * loss / 3.5, price, overhead=0.7, busy=0.65, warp=0.005)
     warp = 0.12 * 3 ** -random.random()
     return Recipe(heat * loss, heat * loss / 5, price, overhead=0.0, busy=0.0, warp=warp)
 

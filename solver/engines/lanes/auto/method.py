@@ -29,9 +29,9 @@ _LARGE, _HUGE = 600, 3_000
 #: From this many machines on, the threads can share a melt.
 _SHARED_MACHINES = 4
 #: Work per thread in a round. Early rounds are short, since small problems end early.
-_FIRST_ROUND, _LONGEST_ROUND = 100_000, 8_000_000
-#: The bound's share of the work on a large plan.
-_BOUND_SHARE = 0.15
+_FIRST_ROUND, _LONGEST_ROUND = 100_000, 24_000_000
+#: The bound's work on a large plan against that of annealing, and while melts wait for its lead.
+_BOUND_SHARE, _LEADING_SHARE = 0.15, 0.7
 #: No bound proves a plan that pays move costs. The search for one ends after so many steps in vain,
 #: and so many more for each pair of orders.
 _PATIENCE, _PATIENCE_PER_PAIR = 1_000, 20
@@ -78,17 +78,16 @@ class _Rounds:
         if reason := self._stop_reason():
             return reason
         problem, run, shared = self._problem, self._run, self._shared
+        interruption = self._team.interruption
         orders = int(self._domains.possible.any(axis=0).sum())
         gentle = bool(problem.move_cost) or open_with_tours(problem, shared, self._team)
         root_bound = RootBound(problem, self._domains, shared, run.time_limit)
-        sweepers = []
+        melts, sweepers = can_melt(problem, shared.plan), []
         if orders > _HUGE or shared.plan.lanes["length"].sum() > _WORTH_PARTS:
-            melts = can_melt(problem, shared.plan)
-            kind = Melter if melts and len(problem.tasks) >= _SHARED_MACHINES else Sweeper
-            sweeper = kind(problem, run, shared, self._team.interruption, gentle)
             if orders > _LARGE:
-                return self._sweep(sweeper, root_bound)
-            sweepers = [] if melts else [sweeper]
+                kind = Melter if melts and len(problem.tasks) >= _SHARED_MACHINES else Sweeper
+                return self._sweep(kind(problem, run, shared, interruption, gentle), root_bound)
+            sweepers = [] if melts else [Sweeper(problem, run, shared, interruption, gentle)]
         annealers = [Annealer(problem, run, shared, stream) for stream in range(run.threads)]
         return self._take_turns([annealers[0], root_bound, *sweepers, *annealers[1:]])
 
@@ -116,7 +115,7 @@ class _Rounds:
                 for each in activities
                 if each.takes_steps or not (each.finished or shared.closed)
             ]
-            length = max(min(length * 9 // 8, _LONGEST_ROUND), min(longest, 4 * _LONGEST_ROUND))
+            length = max(min(length * 9 // 8, _LONGEST_ROUND), min(longest, _LONGEST_ROUND))
         return reason
 
     def _sweep(self, sweeper: Sweeper, root_bound: RootBound) -> StopReason:
@@ -127,7 +126,8 @@ class _Rounds:
             tasks = sweeper.tasks(self._run.threads, turn)
             tasks.insert(0, partial(root_bound.work, turn, self._team.interruption))
             bounded, *annealed = self._team.round(tasks)
-            credit += _BOUND_SHARE * sum(annealed) - bounded
+            leads = root_bound.preparing and isinstance(sweeper, Melter)
+            credit += (_LEADING_SHARE if leads else _BOUND_SHARE) * sum(annealed) - bounded
             sweeper.join()
             sweeper.report()
             root_bound.report()

@@ -77,6 +77,7 @@ class RootBound(Bounding):
         self._orders = int(domains.possible.any(axis=0).sum())
         self._all_promised = bool(problem.tasks["required"][0, :-1].all())
         self._has_setups = bool(problem.setup_time.any() or problem.has_setup_costs)
+        self._batched = self._has_setups and is_batched(problem)
         # The first two relaxations take little time, and most of the gap.
         self._usual_share, self.share, self.preparing = self.share, max(self.share, 1.0), True
 
@@ -88,14 +89,13 @@ class RootBound(Bounding):
         if quantum or orders <= _SOME_ORDERS:
             self.renumber()
         problem, domains = self.problem, self.domains
-        batched = self._has_setups and is_batched(problem)
-        periods = orders // 4 if quantum and not batched else 2 * orders
+        periods = orders // 4 if quantum and not self._batched else 2 * orders
         capacity = CapacityRelaxation(problem, domains, min(periods, _MOST_PERIODS))
         capacity.evaluate(capacity.lowest)
         best_gains = capacity.surplus.copy()
         if orders <= _FEW_ORDERS:
             yield from self._prove(plain_completion(problem, domains, best_gains), 50_000)
-        if batched:
+        if self._batched:
             prices = yield from self._use_batches(capacity)
         else:
             prices = yield from self._use_capacity(
@@ -112,6 +112,8 @@ class RootBound(Bounding):
         problem = self.problem
         # Without setups they add little to capacity, and several machines are beyond a proof.
         pointless = not self._has_setups and len(problem.tasks) > 1 and self._orders > _SOME_ORDERS
+        # With families they say less than batches do, and pay only where a beam has a chance.
+        pointless |= self._batched and not (self.hopeful or self._all_promised)
         if pointless or not has_room_for_arcs(self.domains):
             return None
         self.domains = domains_of(problem, by_pairs=True)
@@ -184,7 +186,9 @@ class RootBound(Bounding):
         self._note(capacity.evaluate(prices)[0])
         batches = BatchDescent(self.problem, self.domains, capacity.periods)
         for work in batches.descend(_BATCH_SHARE * self._work_in_all):
-            self._note(batches.bound)
+            if batches.bound < self.contribution.bound:
+                self._note(batches.bound)
+                self.contribution.shares = batches.shares()[:, np.argsort(self.names)]
             yield work
         return prices
 

@@ -27,6 +27,8 @@ class Contribution:
     multipliers: Floats | None = None
     #: The orders' ends in some nearly best solutions of a relaxation, a row for each.
     relaxed_ends: Integers | None = None
+    #: By machine and order: how much of the order a relaxation puts there.
+    shares: Floats | None = None
     #: The beginning of a plan, which a beam found promising but could not complete.
     opening: Schedule | None = None
 
@@ -55,6 +57,7 @@ class SharedState:
         self.steps = self.steps_at_success = 0
         self.multipliers: Floats | None = None
         self.relaxed_ends: Integers | None = None
+        self.shares: Floats | None = None
         self.opening: Schedule | None = None
 
     def _missing(self, plan: Schedule) -> int:
@@ -124,6 +127,8 @@ class SharedState:
             self.multipliers = contribution.multipliers
         if contribution.relaxed_ends is not None:
             self.relaxed_ends = contribution.relaxed_ends
+        if contribution.shares is not None:
+            self.shares = contribution.shares
         self.opening = contribution.opening or self.opening
         contribution.plans, contribution.steps, contribution.opening = [], 0, None
 

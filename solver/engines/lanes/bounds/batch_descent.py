@@ -38,6 +38,8 @@ _LAST_STEP = 0.015
 #: The weights of earlier directions, for fees and for prices.
 _MOMENTUM, _PRICE_MOMENTUM = 0.8, 0.5
 _STEPS_PER_PRICING = 6
+#: The shares of machines in orders are means over about this part of the descent.
+_REMEMBERED = 0.2
 #: The first step of a price where time is used twice over, as a share of the mean price.
 _PRICE_STEP = 0.012
 #: A price answers to the use of time within so many orders or buckets, whichever are longer.
@@ -58,6 +60,14 @@ class BatchDescent:
         self._progress = 0.0
         #: The lowest bound so far.
         self.bound = np.inf
+        self._visits = np.zeros((len(self._machines), len(domains.forfeit)))
+
+    def shares(self) -> Floats:
+        """Return, by machine and order, how much of the order the late paths have put there."""
+        shares = np.zeros(self._domains.possible.shape)
+        for alike, visits in zip(self._machines.values(), self._visits, strict=True):
+            shares[alike] = np.minimum(visits, 1)
+        return shares
 
     def descend(self, allowance: float) -> Iterator[int]:
         """Lower the bound for about so much work, and yield that of each slice."""
@@ -115,10 +125,14 @@ class BatchDescent:
             self._move_fees(relaxation, charge, size)
             yield (done := _STEP_WORK + _ORDER_WORK * len(forfeit))
             share = np.clip((work + done) / allowance, 1 / most_steps, 1 / _FEWEST_STEPS)
+            self._visits += min(share / _REMEMBERED, 1) * (relaxation.visits - self._visits)
             self._progress, step = self._progress + share if charge else until, step + 1
 
     def _move_fees(self, relaxation: BatchRelaxation, charge: float, size: float) -> None:
-        missing, highest = 1 - relaxation.visits, relaxation.surplus - self._domains.forfeit
+        missing, highest = (
+            1 - relaxation.visits.sum(axis=0),
+            relaxation.surplus - self._domains.forfeit,
+        )
         self._direction += (1 - _MOMENTUM) * (missing - self._direction)
         # A path may hold an order dozens of times, which would throw its fee far back.
         self._variance += 0.1 * (np.square(missing) - self._variance)

@@ -43,14 +43,14 @@ def bucket_work(families: int) -> int:
     return families * (18 + families // 4)
 
 
-def alike_machines(problem: Problem, domains: Domains) -> dict[int, int]:
-    """Return the first of each set of machines with equal paths, and how many they are."""
+def alike_machines(problem: Problem, domains: Domains) -> dict[int, list[int]]:
+    """Return each set of machines with equal paths, under its first."""
     fields = ("release", "family_out", "setup_row", "setup_column", "own_setup", "time_cost")
     alike: dict[bytes, list[int]] = {}
     for machine in np.flatnonzero(domains.possible.any(axis=1)).tolist():
         arrays = [domains.twin[machine], *(problem.tasks[field][machine] for field in fields)]
         alike.setdefault(b"".join(each.tobytes() for each in arrays), []).append(machine)
-    return {each[0]: len(each) for each in alike.values()}
+    return {each[0]: each for each in alike.values()}
 
 
 def spans_of(domains: Domains, periods: Periods) -> Integers:
@@ -68,7 +68,7 @@ class BatchRelaxation:
         self,
         problem: Problem,
         domains: Domains,
-        machines: dict[int, int],
+        machines: dict[int, list[int]],
         prices: Periods,
         quantum: int,
     ) -> None:
@@ -94,8 +94,10 @@ class BatchRelaxation:
             np.full_like(prices.length, quantum),
             np.zeros((len(prices.origin), len(borders) + 1)),
         )
-        #: By order: the most that it earns at those, and how often the last paths held it.
-        self.surplus, self.visits = domains.forfeit.copy(), np.zeros_like(domains.forfeit)
+        #: By order: the most that it earns at those.
+        self.surplus = domains.forfeit.copy()
+        #: By machine of `machines` and order: how often the last paths of such machines held it.
+        self.visits = np.zeros((len(machines), len(domains.forfeit)))
         #: Of the last evaluation.
         self.bound = np.inf
         #: By machine of `machines`.
@@ -131,14 +133,14 @@ class BatchRelaxation:
     def evaluate(self, multipliers: Floats) -> Iterator[int]:
         """Set `bound` and `visits`, and add to `used`."""
         bound, self.visits[:] = float(multipliers.sum()), 0
-        for (table, paths), copies, used in zip(
-            self.tables, self._machines.values(), self.used, strict=True
+        for (table, paths), copies, visits, used in zip(
+            self.tables, map(len, self._machines.values()), self.visits, self.used, strict=True
         ):
             yield sum_offers(table, multipliers) + _CALL_WORK
             families, buckets = table.terms.shape
             length = SLICE // bucket_work(families) + 1
             for start in range(0, buckets, length):
                 yield longest_path(table, paths, start, min(start + length, buckets)) + _CALL_WORK
-            bound += copies * trace(table, paths, multipliers, copies, self.visits, used)
+            bound += copies * trace(table, paths, multipliers, copies, visits, used)
             yield _TRACING_WORK * len(table.members) + _CALL_WORK
         self.bound = bound

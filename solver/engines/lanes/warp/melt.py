@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engines.compiled.arrays import Integers
+from solver.engines.compiled.arrays import Floats, Integers
 from solver.engines.compiled.rng import new_rng
 from solver.engines.lanes.kernels.problem import Problem
 from solver.engines.lanes.kernels.schedule import OUTSIDE, Schedule, new_schedule
@@ -25,6 +25,9 @@ _QUENCH = 0.1
 _LAST_WARP, _WARP_PRESSED, _QUENCHED = 0.15, 0.003, 0.3
 #: The price of time warp changes by this factor between calls, within so many prices of time.
 _ADJUSTMENT, _WARP_PRICES = 1.1, (1e-3, 1e6)
+#: A whole share in an order is at first worth so many first temperatures, and nothing from that
+#: progress on.
+_LURE, _LURED_UNTIL = 2.5, 0.8
 
 
 class Recipe(NamedTuple):
@@ -57,6 +60,7 @@ class Melt:
     ) -> None:
         """Only the sequences of `machines` change."""
         self._problem, self._recipe, self._random = problem, recipe, random
+        self._lured = problem._replace(tasks=problem.tasks.copy())
         self._neighbours, self._machines = neighbours, machines
         rows, width = problem.tasks.shape
         self._allowed = problem.tasks["duration"][machines, :-1] > 0
@@ -77,7 +81,7 @@ class Melt:
         self._kinds = [kinds.copy() for _ in range(threads)]
         seed = int(random.integers(2**62))
         self._rngs = [new_rng(seed, thread) for thread in range(threads)]
-        self._shares = self._share_out(threads)
+        self._lots = self._share_out(threads)
         self._progress = 0.0
 
     def _sequences(self) -> list[Integers]:
@@ -87,27 +91,37 @@ class Melt:
         """Return for each thread a layout, its machines, and the orders that only it may move."""
         thread_of = np.full(len(self._lengths), -1)
         thread_of[self._machines] = self._random.permutation(len(self._machines)) % threads
-        lots = self._allowed * (1 + self._random.random(self._allowed.shape))
-        machine_of = self._machines[lots.argmax(axis=0)]
+        draws = self._allowed * (1 + self._random.random(self._allowed.shape))
+        machine_of = self._machines[draws.argmax(axis=0)]
         for machine, sequence in enumerate(self._sequences()):
             machine_of[sequence] = machine
-        shares = []
+        dealt = []
         for thread in range(threads):
             orders = np.flatnonzero(self._in_play & (thread_of[machine_of] == thread))
             places, routes = np.zeros(len(machine_of), PLACE), np.zeros(len(thread_of), ROUTE)
             places["machine"], routes["length"] = ABSENT, self._lengths
             places["machine"][orders] = OUTSIDE
             layout = Layout(self._stops, routes, places, self._prices, np.zeros_like(machine_of))
-            shares.append((layout, np.flatnonzero(thread_of == thread), orders))
-        return shares
+            dealt.append((layout, np.flatnonzero(thread_of == thread), orders))
+        return dealt
 
-    def tasks(self, progress: float, work: int, steps: int) -> list[Callable[[], int]]:
-        """Return calls that can run side by side. Each does `work`, and all together `steps`."""
+    def tasks(
+        self, progress: float, work: int, steps: int, shares: Floats | None = None
+    ) -> list[Callable[[], int]]:
+        """Return calls that can run side by side. Each does `work`, and all together `steps`.
+
+        Orders are lured to the machines that have `shares` in them.
+        """
         recipe, threads = self._recipe, len(self._rngs)
         self._progress = progress
         temperature = self._schedule(recipe.hot, recipe.cold, _QUENCHED)
         self._prices["overhead"] = recipe.overhead * recipe.time_price * (1 - progress)
         self._prices["busy"] = recipe.busy * recipe.time_price * (1 - 0.4 * progress)
+        if shares is not None:
+            lure = _LURE * recipe.hot * max(1 - progress / _LURED_UNTIL, 0)
+            self._lured.tasks["value"][:, :-1] = (
+                self._problem.tasks["value"][:, :-1] + lure * shares
+            )
         return [
             partial(self._anneal, thread, temperature, work, (steps + thread) // threads)
             for thread in range(threads)
@@ -118,17 +132,17 @@ class Melt:
         return float(np.exp(np.interp(self._progress, [0, 1 - _QUENCH, 1], logs)))
 
     def _anneal(self, thread: int, temperature: float, work: int, steps: int) -> int:
-        (layout, machines, orders), kinds = self._shares[thread], self._kinds[thread]
+        (layout, machines, orders), kinds = self._lots[thread], self._kinds[thread]
         tally, rng = self._tallies[thread], self._rngs[thread]
         menu = Menu(orders, machines, self._neighbours, kinds, next_rota(kinds), np.zeros(2, EDIT))
         steps = steps if len(orders) else 0
         return anneal_warped(
-            self._problem, layout, menu, tally, self._best, temperature, work, steps, rng
+            self._lured, layout, menu, tally, self._best, temperature, work, steps, rng
         )
 
     def join(self) -> int:
         """Once the calls are done: steer the price of time warp, and return the steps taken."""
-        for layout, machines, _ in self._shares:
+        for layout, machines, _ in self._lots:
             self._lengths[machines] = layout.routes["length"][machines]
         steps = [int(tally["steps"][0]) for tally in self._tallies]
         warp = sum(t["warp"][0] / max(n, 1) for t, n in zip(self._tallies, steps, strict=True))
@@ -138,7 +152,7 @@ class Melt:
         least, most = (each * self._recipe.time_price for each in _WARP_PRICES)
         self._prices["warp"] = min(max(price, least), most)
         if len(steps) > 1:
-            self._shares = self._share_out(len(steps))
+            self._lots = self._share_out(len(steps))
         return sum(steps)
 
     def plan(self) -> Schedule:
