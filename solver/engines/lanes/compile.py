@@ -25,6 +25,7 @@ from solver.engines.lanes.kernels.problem import (
     with_standing,
 )
 from solver.engines.lanes.kernels.schedule import new_schedule
+from solver.engines.lanes.local.ejection import take_in
 from solver.engines.lanes.repair.descent import Descent
 from solver.engines.lanes.repair.pricing import Pricing
 from solver.engines.lanes.run import Run
@@ -54,6 +55,7 @@ def warm_up(announce: Callable[[str], None] | None = None, backwards: bool = Fal
 
 def _auto(problem: Problem) -> None:
     search(problem, Run(math.inf, max_iterations=100))
+    list(take_in(problem, new_schedule(problem)))
 
 
 def _ties(problem: Problem) -> None:

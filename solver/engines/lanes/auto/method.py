@@ -7,6 +7,7 @@ from solver.engines.compiled.arrays import NEVER
 from solver.engines.lanes.auto.activity import Activity
 from solver.engines.lanes.auto.annealer import Annealer
 from solver.engines.lanes.auto.branch_and_bound import BranchAndBound
+from solver.engines.lanes.auto.keeper import Keeper
 from solver.engines.lanes.auto.melter import TURN, Melter
 from solver.engines.lanes.auto.melting import can_melt
 from solver.engines.lanes.auto.mending import mend
@@ -82,14 +83,17 @@ class _Rounds:
         orders = int(self._domains.possible.any(axis=0).sum())
         gentle = bool(problem.move_cost) or open_with_tours(problem, shared, self._team)
         root_bound = RootBound(problem, self._domains, shared, run.time_limit)
+        keeper = Keeper(problem, run, shared)
         melts, sweepers = can_melt(problem, shared.plan), []
         if orders > _HUGE or shared.plan.lanes["length"].sum() > _WORTH_PARTS:
             if orders > _LARGE:
                 kind = Melter if melts and len(problem.tasks) >= _SHARED_MACHINES else Sweeper
-                return self._sweep(kind(problem, run, shared, interruption, gentle), root_bound)
+                sweeper = kind(problem, run, shared, interruption, gentle)
+                return self._sweep(sweeper, root_bound, keeper)
             sweepers = [] if melts else [Sweeper(problem, run, shared, interruption, gentle)]
         annealers = [Annealer(problem, run, shared, stream) for stream in range(run.threads)]
-        return self._take_turns([annealers[0], root_bound, *sweepers, *annealers[1:]])
+        keepers = [] if keeper.finished else [keeper]
+        return self._take_turns([*keepers, annealers[0], root_bound, *sweepers, *annealers[1:]])
 
     def _take_turns(self, activities: list[Activity]) -> StopReason:
         shared, threads, length = self._shared, self._run.threads, _FIRST_ROUND
@@ -113,14 +117,19 @@ class _Rounds:
             activities = [
                 each
                 for each in activities
-                if each.takes_steps or not (each.finished or shared.closed)
+                if not each.finished and (each.takes_steps or not shared.closed)
             ]
             length = max(min(length * 9 // 8, _LONGEST_ROUND), min(longest, _LONGEST_ROUND))
         return reason
 
-    def _sweep(self, sweeper: Sweeper, root_bound: RootBound) -> StopReason:
-        credit = 0.0
+    def _sweep(self, sweeper: Sweeper, root_bound: RootBound, keeper: Keeper) -> StopReason:
+        credit = swept = 0.0
         while (reason := self._stop_reason()) is None:
+            if keeper.charged <= swept and not keeper.finished:
+                keeper.steps_left = self._steps_left()
+                self._team.round([partial(keeper.work, TURN, self._team.interruption)])
+                keeper.report()
+                continue
             sweeper.steps_left = self._steps_left()
             turn = int(credit) if credit >= TURN and not root_bound.finished else 0
             tasks = sweeper.tasks(self._run.threads, turn)
@@ -128,6 +137,7 @@ class _Rounds:
             bounded, *annealed = self._team.round(tasks)
             leads = root_bound.preparing and isinstance(sweeper, Melter)
             credit += (_LEADING_SHARE if leads else _BOUND_SHARE) * sum(annealed) - bounded
+            swept += sum(annealed) / self._run.threads
             sweeper.join()
             sweeper.report()
             root_bound.report()

@@ -77,6 +77,8 @@ class Sweeper(Activity):
     def _progress(self) -> float:
         if self._cycles.progress() >= 1:
             self._begin_cycle()
+        if self.shared.plan.lanes["required"].sum() > self._plan.lanes["required"].sum():
+            self._plan = self.shared.plan
         return min(self._cycles.progress(), 1.0)
 
     def tasks(self, threads: int, elsewhere: int = 0) -> list[Callable[[], int]]:
