@@ -22,6 +22,7 @@ class Figures(BaseModel):
 
     objective: _Money
     feasible: bool
+    violations: list[Any] = []
     schedule: list[_Row]
     changes: dict[str, Any] | None = None
 
@@ -35,7 +36,7 @@ class Figures(BaseModel):
 
     def write_to(self, record: JobRecord) -> None:
         record.profit, record.revenue = self.objective.profit, self.objective.revenue
-        record.feasible = self.feasible
+        record.feasible, record.violations = self.feasible, len(self.violations)
         record.late = len({row.order for row in self.schedule if row.tardiness > 0})
         if self.changes is not None:
             record.changes_message = self.changes["message"]

@@ -74,10 +74,11 @@ class JobSummary(BaseModel):
     error: JobError | None = None
     warnings: list[str] = Field([], description="Options that were lowered to what is allowed.")
     webhook: WebhookDelivery | None = None
-    profit: float | None = Field(None, description="Of a finished plan, as are the next five.")
+    profit: float | None = Field(None, description="Of a finished plan, as are the next six.")
     revenue: float | None = None
     late: int | None = Field(None, description="How many orders end after their `due`.")
     feasible: bool | None = None
+    violations: int | None = Field(None, description="How many promises or rules it breaks.")
     profit_change: float | None = Field(None, description="From its `changes`.")
     changes_message: str | None = Field(None, description="From its `changes`.")
 

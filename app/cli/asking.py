@@ -58,7 +58,10 @@ def _explain(arguments: argparse.Namespace) -> None:
         job = prepare_explanation(state, question, load_settings(Settings).limits)
 
     answer = run_solver(partial(explain, job), job.options.time_limit_seconds)
-    (print_json if arguments.json else print_answer)(answer)
+    if arguments.json:
+        print_json(answer)
+    else:
+        print_answer(answer, job.request.has_prices)
 
 
 def _quote(arguments: argparse.Namespace) -> None:
@@ -70,7 +73,10 @@ def _quote(arguments: argparse.Namespace) -> None:
         job = prepare_quote(state, question, load_settings(Settings).limits)
 
     answer = run_solver(partial(quote, job), job.options.time_limit_seconds)
-    (print_json if arguments.json else print_answer)(answer)
+    if arguments.json:
+        print_json(answer)
+    else:
+        print_answer(answer, job.request.has_prices)
 
 
 def _compare(arguments: argparse.Namespace) -> None:

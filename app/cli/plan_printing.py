@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from app.cli.answers import print_answer
-from app.cli.printing import amount, print_plan, print_table, say
+from app.cli.printing import advise_on_violations, amount, print_plan, print_table, say
 from solver.contract import PlanResult
 from solver.contract.answers import ExplanationResult, QuoteResult
-from sparrow_oas_client import Comparison, CurrentPlan, Job, Plan, PlanSummary, Version
+from sparrow_oas_client import Comparison, CurrentPlan, Job, JobSummary, Plan, PlanSummary, Version
 
 _FIGURES = {
     "profit": "Profit",
@@ -36,10 +36,21 @@ def print_plans(plans: list[PlanSummary]) -> None:
             str(plan["pending"]),
             amount(plan["job"]["profit"] or 0),
             str(plan["job"]["late"]),
+            _broken(plan["job"]),
         )
         for plan in plans
     ]
-    print_table(("Plan", "Version", "Pending", "Profit", "Late"), rows, "<>>>>")
+    print_table(("Plan", "Version", "Pending", "Profit", "Late", ""), rows, "<>>>><")
+
+
+def _broken(plan: JobSummary | Version) -> str:
+    """What an earlier release stored has no count."""
+    if plan["feasible"] is not False:
+        return ""
+    count = plan.get("violations")
+    return (
+        "breaks a promise or rule" if count == 1 else f"breaks {count or 'some'} promises or rules"
+    )
 
 
 def print_current(plan: CurrentPlan) -> None:
@@ -72,8 +83,10 @@ def print_outcome(job: Job[Plan]) -> None:
         say((f"Warning: {warning}" for warning in result["warnings"]), "yellow")
         say((f"Violation: {v['order']}: {v['message']}" for v in result["violations"]), "bold red")
         what = f"Version {job['version']}" if job["version"] else f"Scenario {job['id']}"
-        profit = amount(result["objective"]["profit"])
-        say([f"{what}, profit {profit}. {job['changes_message'] or ''}".rstrip()], "bold")
+        profit, revenue = result["objective"]["profit"], result["objective"]["revenue"]
+        money = f"profit {amount(profit)}" if revenue or profit >= 0 else f"cost {amount(-profit)}"
+        say([f"{what}, {money}. {job['changes_message'] or ''}".rstrip()], "bold")
+        advise_on_violations(result["feasible"], result["stop_reason"])
     sys.stdout.flush()
 
 
@@ -103,7 +116,7 @@ def print_history(versions: list[Version]) -> None:
             entry["cause"],
             amount(entry["profit"]),
             entry["note"] or "",
-            (entry["changes"] or {}).get("message", ""),
+            (entry["changes"] or {}).get("message") or _broken(entry),
         )
         for entry in versions
     ]

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
 
 from app.cli.escaping import harmless
-from app.formats.figures import figures_of, has_prices
+from app.formats.figures import figures_of, is_given
 from solver.contract import Moment, PlanResult, RejectedOrder, ScheduledOrder
 from solver.contract.changes import Comparison
+from solver.contract.result import has_prices
 
 _ENDINGS = {
     "time_limit": ", up to the time limit",
@@ -51,16 +53,24 @@ def quality(plan: PlanResult) -> str:
         return "and no plan keeps every rule" if plan.proven_infeasible else "with violations"
     if plan.proven_optimal:
         return "proven optimal"
-    if plan.gap_note is not None:
-        return "the best that was found"
-    return "with no bound" if plan.gap is None else f"within {plan.gap:.2%} of the best possible"
+    if plan.gap is not None and plan.gap_note is None and has_prices(plan):
+        return f"within {plan.gap:.2%} of the best possible"
+    if is_given(plan):
+        return "in the sequence given"
+    return "with no bound" if plan.gap is None and has_prices(plan) else "the best that was found"
+
+
+def advise_on_violations(feasible: bool, stop_reason: str | None) -> None:
+    """Even where some promise must break, only a search that ended in a proof broke the fewest."""
+    if not feasible and stop_reason not in (None, "optimal"):
+        say(["A longer search may keep more promises: raise --time-limit."])
 
 
 def _print_schedule(plan: PlanResult) -> None:
     rows = plan.schedule
     if not rows:
         return
-    when = _clock(rows)
+    when = clock([moment for row in rows for moment in (row.start, row.end)])
     # Each column is a heading, an alignment, a cell, and whether this plan has any use for it.
     columns: list[tuple[str, str, Callable[[ScheduledOrder], str], bool]] = [
         ("Machine", "<", lambda row: row.machine, len(plan.machines) > 1),
@@ -106,6 +116,10 @@ def _state(row: ScheduledOrder | RejectedOrder) -> str:
 def print_comparison(comparison: Comparison, titles: tuple[str, str]) -> None:
     """Print both plans' figures, the orders that differ, and last the sentence."""
     first, second = dict(comparison.first), dict(comparison.second)
+    if not (first["revenue"] or second["revenue"]):
+        first, second = _as_costs(first), _as_costs(second)
+    when = clock([first["end"], second["end"]])
+    first["end"], second["end"] = when(first["end"]), when(second["end"])
     rows = [
         (name.replace("_", " ").capitalize(), *(_figure(plan[name]) for plan in (first, second)))
         for name in first
@@ -115,6 +129,12 @@ def print_comparison(comparison: Comparison, titles: tuple[str, str]) -> None:
         if orders := getattr(comparison, name):
             say([f"{name.replace('_', ' ').capitalize()}: {', '.join(orders)}"])
     say([comparison.message], "bold")
+
+
+def _as_costs(figures: dict[str, Any]) -> dict[str, Any]:
+    rest = dict(figures)
+    profit, bound, _ = (rest.pop(name) for name in ("profit", "upper_bound", "revenue"))
+    return {"cost": -profit, "lower_bound": None if bound is None else -bound} | rest
 
 
 def _figure(value: float | str | None) -> str:
@@ -141,9 +161,8 @@ def _print_resources(plan: PlanResult) -> None:
         print_table(("Resource", "Capacity", "Peak", "Busy", "Used"), rows, "<>>>>")
 
 
-def _clock(rows: Sequence[ScheduledOrder]) -> Callable[[Moment], str]:
-    """Return how to write instants: with seconds and offsets only if the plan needs them."""
-    moments = [moment for row in rows for moment in (row.start, row.end)]
+def clock(moments: Sequence[Moment]) -> Callable[[Moment], str]:
+    """Return how to write instants: with seconds and offsets only if these need them."""
     dates = [datetime.fromisoformat(moment) for moment in moments if isinstance(moment, str)]
     if not dates:
         return lambda moment: str(moment).removesuffix(".0")
@@ -161,6 +180,7 @@ def _print_summary(plan: PlanResult, unit: str | None) -> None:
         _print_money(plan, style)
     else:
         _print_lateness(plan, f" {unit}s" if unit else "", style)
+    advise_on_violations(plan.feasible, plan.stop_reason)
     if plan.gap_note is not None:
         say([plan.gap_note])
     if plan.stop_reason is not None:
@@ -179,8 +199,8 @@ def _print_lateness(plan: PlanResult, unit: str, style: str) -> None:
     say([f"Late: {late}. Setups: {setups}."], style)
     if costs := _costs(plan):
         say([f"Costs: {', '.join(costs)}."])
-    known = quality(plan) if plan.proven_optimal or not plan.feasible else "the best that was found"
-    say([f"Planned {figures.orders:,} of {figures.orders + len(plan.rejected):,} orders, {known}."])
+    total = figures.orders + len(plan.rejected)
+    say([f"Planned {figures.orders:,} of {total:,} orders, {quality(plan)}."])
 
 
 def _print_money(plan: PlanResult, style: str) -> None:

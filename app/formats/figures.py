@@ -13,10 +13,9 @@ class Figures(NamedTuple):
     setup_time: float
 
 
-def has_prices(plan: PlanResult) -> bool:
-    revenues = [row.revenue for row in plan.schedule] + [row.revenue for row in plan.rejected]
-    is_paid = any(row.rejection_cost for row in plan.rejected)
-    return not revenues or is_paid or any(revenues)
+def is_given(plan: PlanResult) -> bool:
+    """Return whether the plan is the user's own sequence, and so no search's finding."""
+    return plan.stats.algorithm == "evaluate"
 
 
 def figures_of(plan: PlanResult) -> Figures:

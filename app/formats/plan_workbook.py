@@ -7,9 +7,10 @@ from datetime import datetime
 from typing import Any
 
 from app.formats.book import Book, Column, Style
-from app.formats.figures import figures_of, has_prices, needs_as_text
+from app.formats.figures import figures_of, is_given, needs_as_text
 from app.formats.wall_clock import WallClock, as_given, with_whole_days
 from solver.contract import PlanRequest, PlanResult, RejectedOrder, ScheduledOrder
+from solver.contract.result import has_prices
 
 _REASONS = {"cannot_fit": "Cannot fit", "unprofitable": "Unprofitable", "displaced": "Displaced"}
 _MOST_NOTES = 10
@@ -136,7 +137,8 @@ def _notes(rows: Sequence[ScheduledOrder | RejectedOrder]) -> list[Column]:
 
 def _leading_figures(result: PlanResult, unit: str) -> list[_Figure]:
     money, counts = result.objective, figures_of(result)
-    verdict = "Proven optimal" if result.proven_optimal else "The best plan found"
+    verdict = "The sequence as given" if is_given(result) else "The best plan found"
+    verdict = "Proven optimal" if result.proven_optimal else verdict
     verdict = verdict if result.feasible else "Breaks promises: see below"
     costs: list[_Figure] = [
         ("Cost of earliness", "money", money.earliness_penalty or None),

@@ -61,6 +61,7 @@ class JobSummary(TypedDict):
     revenue: float | None
     late: int | None
     feasible: bool | None
+    violations: int | None
     profit_change: float | None
     changes_message: str | None
 
@@ -336,5 +337,6 @@ class Version(TypedDict):
     revenue: float
     late: int
     feasible: bool
+    violations: int | None
     changes: dict[str, Any] | None
     available: bool

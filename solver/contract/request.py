@@ -117,6 +117,11 @@ class PlanRequest(StrictModel):
         check_references(self.orders, self.machines, self.resources, self.setups)
         return self
 
+    @property
+    def has_prices(self) -> bool:
+        """Whether any order has a revenue or a rejection cost."""
+        return any(order.revenue or order.rejection_cost for order in self.orders)
+
 
 class SequenceEntry(StrictModel):
     """An operation's place in a machine's sequence."""

@@ -25,11 +25,10 @@ ViolationKind = Literal[
     "forbidden",
 ]
 
-#: After a few seconds of search, most of a wider gap is the bound's: see docs/benchmarks.md.
-_LOOSE_GAP = 0.03
-_LOOSE_BOUND = (
-    "The bound is loose for this request, so the gap tells little about the plan. "
-    "To see whether a better one exists, compare it with a longer search."
+#: Up to here, the gap shows that the plan is good. Above it, it shows nothing either way.
+_WIDE_GAP = 0.03
+_WIDE_GAP_NOTE = (
+    "A wide gap cannot tell a loose bound from a poor plan, and is no sign of a bad plan."
 )
 
 
@@ -185,7 +184,7 @@ class PlanResult(BaseModel):
     upper_bound: float | None = Field(description="No feasible plan earns more.")
     gap: float | None = Field(description="(bound - profit) / max(|bound|, |profit|).")
     gap_note: str | None = Field(
-        default=None, description="Set where the bound is so loose that the gap tells little."
+        default=None, description=f"Set where the gap is above {_WIDE_GAP:.0%}. {_WIDE_GAP_NOTE}"
     )
     stop_reason: StopReason | None = Field(description="Null while the search goes on.")
     objective: Objective = Field(description="The plan's money.")
@@ -213,4 +212,11 @@ def gap_between(bound: float, profit: float) -> float:
 
 def note_on(gap: float | None) -> str | None:
     """Return a result's `gap_note`."""
-    return _LOOSE_BOUND if gap is not None and gap > _LOOSE_GAP else None
+    return _WIDE_GAP_NOTE if gap is not None and gap > _WIDE_GAP else None
+
+
+def has_prices(plan: PlanResult) -> bool:
+    """Return False for a plan whose orders earn nothing, so that it has only costs."""
+    revenues = [row.revenue for row in plan.schedule] + [row.revenue for row in plan.rejected]
+    is_paid = any(row.rejection_cost for row in plan.rejected)
+    return not revenues or is_paid or any(revenues)

@@ -8,6 +8,7 @@ from math import fsum
 
 from solver.contract import Changes, Moment, PlanRequest, PlanResult
 from solver.contract.changes import Comparison, Figures
+from solver.contract.result import has_prices
 from solver.floor import State
 from solver.floor.state import Booking, Standing
 from solver.model.solution import money_difference
@@ -38,7 +39,8 @@ def compare(
     if poorer.upper_bound is not None:
         margin = money_difference(poorer.upper_bound, poorer.profit, plan.objective.revenue)
         within = abs(changes.profit_change) <= margin
-    said = changes_sentence(changes, other.violations, "The second plan")
+    priced = has_prices(plan) or has_prices(other)
+    said = changes_sentence(changes, other.violations, priced, "The second plan")
     changes.message = f"{said} {margin_sentence(changes.profit_change, margin)}".rstrip()
     return Comparison(
         **dict(changes),

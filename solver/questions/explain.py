@@ -38,7 +38,7 @@ def explain(job: Explanation, control: Control = UNATTENDED) -> ExplanationResul
         inquiry = Inquiry(job, job.order, control)
         shop = inquiry.shop
         # An order that does not fit needs time for one more search.
-        is_clear = inquiry.obstacle(shop) is None and sum(bool(o.rank) for o in shop.orders) == 1
+        is_clear = not inquiry.alone(shop).obstacle and sum(bool(o.rank) for o in shop.orders) == 1
         forced = inquiry.best(shop, 1 if is_clear else 0.7)
         if not forced.route:
             return _misfit(inquiry, forced)
@@ -57,7 +57,7 @@ def explain(job: Explanation, control: Control = UNATTENDED) -> ExplanationResul
             warnings=inquiry.warnings,
             **figures,
         )
-    answer.message = explanation_sentence(answer)
+    answer.message = explanation_sentence(answer, job.request.has_prices)
     return answer
 
 
@@ -81,7 +81,7 @@ def _accepted(shop: Shop, rows: list[Booking]) -> ExplanationResult:
 
 
 def _misfit(inquiry: Inquiry, forced: Trial) -> ExplanationResult:
-    shop, obstacle = inquiry.shop, inquiry.obstacle(inquiry.shop)
+    shop = inquiry.shop
     # The order outranks all that is fixed, so what stands in its way is what the plan left out.
     kept = {row.order for row in forced.outcome.solution}
     in_the_way = [o.source.id for o in shop.orders if o.rank and o.number not in kept]
@@ -95,7 +95,7 @@ def _misfit(inquiry: Inquiry, forced: Trial) -> ExplanationResult:
         warnings=inquiry.warnings,
         message="",
     )
-    answer.message = misfit_sentence(answer, obstacle)
+    answer.message = misfit_sentence(answer, inquiry.alone(shop))
     return answer
 
 

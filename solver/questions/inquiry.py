@@ -13,9 +13,10 @@ from solver.floor import State
 from solver.model import Placement, Rank, Shop, Solution, build_shop
 from solver.model.solution import money_difference, tardiness
 from solver.questions.control import Control
+from solver.questions.stopwatch import Stopwatch
 from solver.questions.verifying import REFUSAL, Verifier
 from solver.report import read_solution
-from solver.report.prospects import Prospects
+from solver.report.prospects import Prospect, Prospects
 from solver.timing import fitting
 
 #: Timing, checking and pricing a plan takes about so many times as long as reading the state did.
@@ -73,7 +74,7 @@ class Inquiry:
     def __init__(self, state: State, order: str, control: Control) -> None:
         warm_up()
         self._seconds = control.seconds(state.options)
-        began = time.monotonic()
+        watch = Stopwatch()
         self._control, self._state = control, state
         self.shop = _negotiable(state, order)
         self.order = self.shop.order(order)
@@ -81,8 +82,8 @@ class Inquiry:
         self._start = self.standing
         if not state.standing.is_sound:
             self._start = fitting(self.shop, self.standing.sequences(), keep=self.standing)
-        finishing = _FINISHING_PER_READING * (time.monotonic() - began)
-        self._deadline = began + self._seconds - finishing
+        finishing = _FINISHING_PER_READING * watch.effort()
+        self._deadline = watch.began + self._seconds - finishing
         #: Whether the plan is so large that each further search takes much of the time limit.
         self.is_hurried = finishing > _HURRIED_SHARE * self._seconds
         self._engine = engine_for(self.shop)
@@ -183,10 +184,9 @@ class Inquiry:
             "message": "",
         }
 
-    def obstacle(self, shop: Shop) -> str | None:
-        """Return why the order does not fit in `shop` even alone, or None if it does."""
-        obstacle = Prospects(shop).of(shop.orders[self.order.number]).obstacle
-        return obstacle and obstacle.removeprefix(":").strip()
+    def alone(self, shop: Shop) -> Prospect:
+        """Return how the order would fare alone in `shop`."""
+        return Prospects(shop).of(shop.orders[self.order.number])
 
 
 def _negotiable(state: State, subject: str) -> Shop:

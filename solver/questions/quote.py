@@ -52,7 +52,7 @@ def quote(job: Quote, control: Control = UNATTENDED) -> QuoteResult:
     answers = [_by_asked_date(job, inquiry), harmless]
     options = [answer for answer in answers if isinstance(answer, QuoteOption)]
     unavailable = [answer for answer in answers if isinstance(answer, UnavailableOption)]
-    message = quote_sentence(name, options, unavailable)
+    message = quote_sentence(name, options, unavailable, job.request.has_prices)
     return QuoteResult(
         order=name,
         options=options,
@@ -70,8 +70,7 @@ def _by_asked_date(job: Quote, inquiry: Inquiry) -> QuoteOption | UnavailableOpt
         terms = {"deadline": given.due if given.deadline is None else given.deadline}
         return _option("asked_date", job, inquiry, found, found.proven, terms)
     date = timeline.moment(asked) if asked < FOREVER and timeline.can_state(asked) else None
-    obstacle = inquiry.obstacle(found.shop)
-    message = unavailable_sentence(order.source.id, date, found.proven, obstacle)
+    message = unavailable_sentence(order.source.id, date, found.proven, inquiry.alone(found.shop))
     return UnavailableOption(kind="asked_date", proven=found.proven, message=message)
 
 
@@ -122,7 +121,7 @@ def _option(
     )
     on_time = found.end <= _asked_date(inquiry)
     option = QuoteOption(kind=kind, meets_asked_date=on_time, change=change, **figures)
-    option.message = option_sentence(given.id, option)
+    option.message = option_sentence(given.id, option, job.request.has_prices)
     return option
 
 

@@ -1,6 +1,5 @@
 """Plans again after a change, and says what that changed."""
 
-import time
 from dataclasses import replace
 
 from pydantic import Field
@@ -8,7 +7,7 @@ from pydantic import Field
 from solver.check import PlanError, check
 from solver.contract import Entry, Limits, PlanResult
 from solver.contract.questions import Change, ChangeDefaults, Entries, OrderList
-from solver.contract.result import gap_between, note_on
+from solver.contract.result import gap_between, has_prices, note_on
 from solver.engines import warm_up
 from solver.floor import State, advance, default_move_cost
 from solver.floor.calm import default_time_limit
@@ -20,7 +19,8 @@ from solver.questions.compare import differences
 from solver.questions.control import UNATTENDED, Control
 from solver.questions.evaluate import evaluated
 from solver.questions.sentences import changes_sentence
-from solver.questions.solve import overhead, plan
+from solver.questions.solve import plan, reserve
+from solver.questions.stopwatch import Stopwatch
 from solver.report import Reporter, read_solution
 from solver.timing import fitting, place_running
 
@@ -108,7 +108,7 @@ def replan(job: Replan, control: Control = UNATTENDED) -> PlanResult:
     if job.sequences is not None:
         return _with_changes(job, _adopted(job.shop(), job.sequences, control))
     warm_up()
-    began = time.monotonic()
+    watch = Stopwatch()
     shop = job.shop()
     standing = read_solution(shop, _in_place(shop, job.standing.schedule))
     if job.start_from is None:
@@ -127,9 +127,9 @@ def replan(job: Replan, control: Control = UNATTENDED) -> PlanResult:
     if (on_plan := control.on_plan) is not None:
         control = replace(control, on_plan=lambda found: on_plan(finish(found)))
     if job.may_take_longer:
-        needed = _LEAST_SEARCH_SECONDS + overhead(shop, time.monotonic() - began)
+        needed = _LEAST_SEARCH_SECONDS + watch.elapsed() + reserve(shop, watch)
         control = replace(control, time_left=max(control.seconds(job.options), needed))
-    return finish(plan(shop, control, began, start, standing, job.move_cost))
+    return finish(plan(shop, control, watch, start, standing, job.move_cost))
 
 
 def _adopted(shop: Shop, sequences: Entries, control: Control) -> PlanResult:
@@ -140,7 +140,7 @@ def _adopted(shop: Shop, sequences: Entries, control: Control) -> PlanResult:
     warm_up()
     seconds = min(control.seconds(shop.request.options), _BOUND_SECONDS)
     brief = Control(control.threads, should_stop=control.should_stop, time_left=seconds)
-    found = plan(shop, brief, time.monotonic(), fitting(shop, shop.numbered(sequences)))
+    found = plan(shop, brief, Stopwatch(), fitting(shop, shop.numbered(sequences)))
     bounded = _with_proofs(adopted, found)
     reason = "optimal" if bounded.proven_optimal else "no_improvement"
     return bounded.model_copy(update={"stats": adopted.stats, "stop_reason": reason})
@@ -226,7 +226,8 @@ def _with_proofs(standing: PlanResult, found: PlanResult) -> PlanResult:
 def _with_changes(job: Replan, found: PlanResult) -> PlanResult:
     changes = differences(job.standing, Standing.of(found), found, job.finished)
     changes.assumed_finished = job.assumed_finished
-    changes.message = changes_sentence(changes, found.violations)
+    priced = has_prices(found) or job.standing.profit > 0
+    changes.message = changes_sentence(changes, found.violations, priced)
     warnings = [*found.warnings, *job.warnings, *_advice(job, found)]
     return found.model_copy(update={"changes": changes, "warnings": warnings})
 

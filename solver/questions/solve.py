@@ -10,6 +10,7 @@ from solver.model import Shop, Solution, build_shop
 from solver.model.admission import check_algorithm
 from solver.questions.control import UNATTENDED, Control
 from solver.questions.publishing import Publisher
+from solver.questions.stopwatch import Stopwatch
 from solver.report import read_solution
 from solver.timing import draft_from_list
 
@@ -27,30 +28,29 @@ def solve(request: PlanRequest, control: Control = UNATTENDED) -> PlanResult:
     Raises `InvalidRequestError` for a request that makes no sense. Sizes are `admit`'s concern.
     """
     warm_up()
-    began = time.monotonic()
+    watch = Stopwatch()
     check_algorithm(request)
-    return plan(build_shop(request), control, began)
+    return plan(build_shop(request), control, watch)
 
 
 def plan(
     shop: Shop,
     control: Control,
-    began: float,
+    watch: Stopwatch,
     start: Solution | None = None,
     standing: Solution | None = None,
     move_cost: float = 0.0,
 ) -> PlanResult:
-    """Search, check and write the plan, within a time limit that `began` before `shop` was read."""
+    """Search, check and write the plan, in time. `watch` was started before `shop` was read."""
     options, warnings = shop.request.options, list[str]()
-    reading = time.monotonic() - began
+    deadline = watch.began + control.seconds(options) - reserve(shop, watch)
     if options.initial_sequence is not None:
         start, warnings = draft_from_list(shop, options.initial_sequence)
     if control.resume_from is not None:
         start = read_solution(shop, control.resume_from.schedule)
-    allowed = control.seconds(options)
     search = Search(
-        deadline=began + reading + allowed - overhead(shop, reading),
-        time_limit=allowed,
+        deadline=deadline,
+        time_limit=control.seconds(options),
         threads=options.threads or control.threads,
         start=start,
         standing=standing,
@@ -63,7 +63,7 @@ def plan(
         result = publisher.publish(outcome)
         result.warnings = [*result.warnings, *warnings]
         result.stats.threads = search.threads
-        result.stats.solve_seconds = time.monotonic() - began
+        result.stats.solve_seconds = watch.elapsed()
         return result
 
     if (on_plan := control.on_plan) is not None:
@@ -72,10 +72,10 @@ def plan(
     return publish(engine_for(shop).solve(shop, search))
 
 
-def overhead(shop: Shop, reading: float) -> float:
-    """Return the seconds that a plan takes besides its search, if reading the shop took so many."""
+def reserve(shop: Shop, watch: Stopwatch) -> float:
+    """Return the seconds to keep for checking and writing, if `watch` timed reading the shop."""
     least = _SECONDS_TO_FINISH_AN_OPERATION * len(shop.operations)
-    return reading + max(_FINISHING_PER_READING * reading, least)
+    return max(_FINISHING_PER_READING * watch.effort(), least)
 
 
 class _Progress:

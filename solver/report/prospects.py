@@ -17,8 +17,10 @@ class Prospect(NamedTuple):
 
     #: What it earns more than rejecting it does.
     gain: float
-    #: Why it does not fit, as the end of a sentence that says so. None if it fits.
+    #: Why it does not fit, as a clause about "it". None if it fits.
     obstacle: str | None
+    #: Only a forbidden changeover is in its way, so it may well fit after another order.
+    needs_bridge: bool = False
 
 
 class _Miss(NamedTuple):
@@ -57,7 +59,8 @@ class Prospects:
         noise = ROUNDING * (abs(source.revenue) + abs(source.rejection_cost))
         ready, waits_for = self._ready(order) if order.after else (0, None)
         if ready is None:
-            return Prospect(0, f": it comes after {waits_for}, which does not fit"), []
+            why = f"it comes after {waits_for}, which does not fit"
+            return Prospect(0, f"it does not fit even alone: {why}"), []
         best: tuple[Prospect, list[Placement]] | None = None
         nearest = None
         for route in routes_alone(self._empty, order, ready):
@@ -75,7 +78,8 @@ class Prospects:
         if best is not None:
             return best
         assert nearest is not None
-        return Prospect(0, self._obstacle(nearest, waits_for)), nearest.route
+        obstacle = self._obstacle(nearest, waits_for)
+        return Prospect(0, obstacle, nearest.kind == "forbidden"), nearest.route
 
     def _ready(self, order: TimedOrder) -> tuple[int | None, str | None]:
         """Return when its predecessors could let it start, and the one that holds it up."""
@@ -118,7 +122,9 @@ class Prospects:
                 broken.append("window")
             if broken:
                 graver, end = broken != ["deadline"], route[-1].end
-                return _Miss(graver, end, placement.machine, broken[0], position, route)
+                # Another order in between would mend the changeover, but not the other rules.
+                kind = next((each for each in broken if each != "forbidden"), broken[0])
+                return _Miss(graver, end, placement.machine, kind, position, route)
         return None
 
     def _overdrawn(self, placement: Placement) -> str | None:
@@ -161,7 +167,9 @@ class Prospects:
             why = f"on {shop.machine_ids[miss.machine]}, {why}"
         if miss.kind in ("deadline", "window") and (closed := self._closed_resources(route)):
             why += f", given the hours of {some_of(closed)}"
-        return f"{f' after {some_of(ahead)}' if ahead else ''}: {why}"
+        if miss.kind == "forbidden":
+            return f"it needs another order before it: {why}"
+        return f"it does not fit even alone{f' after {some_of(ahead)}' if ahead else ''}: {why}"
 
     def _closed_resources(self, route: list[Placement]) -> list[str]:
         """Return the resources that it needs, and that are closed at some time before it ends."""

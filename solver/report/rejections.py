@@ -14,6 +14,11 @@ from solver.report.rows import row_maker
 from solver.timing import place, place_running
 
 _RIVALS_SOUGHT = 3
+_COMPETES = "It competes for the same time with other promised work: {}."
+_UNPRICED = (
+    " It has neither revenue nor rejection cost: to have it planned, make it `required`, "
+    "or `accept` it in a replan."
+)
 _rejected = row_maker(RejectedOrder)
 
 
@@ -55,14 +60,17 @@ class Rejections:
         self, order: TimedOrder, rivals: "Rivals", accepted: Collection[int], ban: str
     ) -> Violation:
         """Return the violation for leaving `order` out."""
-        if self._prospects.of(order).obstacle:
+        if (alone := self._prospects.of(order)).obstacle:
             why = self.row(order).message
+            could_be_bridged = alone.needs_bridge and not (ban or self._evaluated)
+            if could_be_bridged and (names := rivals.of(order, self._prospects.route(order))):
+                why += f" {_COMPETES.format(some_of(names))}"
         elif self._evaluated and order.rank != Rank.BROKEN:
             why = "It is in none of the sequences."
         elif ban:
             why = ban
         elif names := rivals.of(order, self._prospects.route(order)):
-            why = f"It competes for the same time with other promised work: {some_of(names)}."
+            why = _COMPETES.format(some_of(names))
             if order.rank == Rank.BROKEN:
                 why += " It was left out before, so that work comes first until it is released."
         elif self._evaluated:
@@ -77,12 +85,14 @@ class Rejections:
         return Violation(order=order.source.id, kind=kind, message=message)
 
     def _label(self, order: TimedOrder, in_the_way: str, ban: str) -> tuple[RejectionReason, str]:
-        gain, obstacle = self._prospects.of(order)
+        gain, obstacle, _ = self._prospects.of(order)
         if obstacle:
-            return "cannot_fit", f"It does not fit even alone{obstacle}."
+            return "cannot_fit", f"{obstacle[0].upper()}{obstacle[1:]}."
         if gain <= 0:
             outcome = f"{-gain:.10g} less than" if gain else "no more than"
-            return "unprofitable", f"Even alone it earns {outcome} rejecting it does."
+            has_a_claim = order.rank or order.source.revenue or order.source.rejection_cost
+            hint = "" if has_a_claim else _UNPRICED
+            return "unprofitable", f"Even alone it earns {outcome} rejecting it does.{hint}"
         if self._evaluated:
             return "displaced", "It would fit and pay alone, but is in none of the sequences."
         if ban:

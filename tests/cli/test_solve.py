@@ -13,10 +13,11 @@ from pathlib import Path
 import pytest
 
 from app.cli.main import build_parser, main
+from app.cli.printing import print_plan
 from benchmarks.harness import SPARROW_OAS
 from solver.instances.cesaret import cesaret
 from solver.instances.families import families
-from tests.builders import order
+from tests.builders import all_rejected, order
 from tests.doc_examples import ROOT, run_examples
 from tests.service.bodies import endless
 from tests.terminal import Terminal
@@ -300,3 +301,21 @@ def test_the_schedule_names_what_an_order_needs_once(solve):
     heading, row, *_ = solve(write("mould.json", request)).out.splitlines()
 
     assert (heading.count("Needs"), row.count("mould")) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    ("feasible", "stop_reason", "is_advised"),
+    [
+        (False, "time_limit", True),
+        (False, "optimal", False),
+        (False, None, False),
+        (True, "time_limit", False),
+    ],
+)
+def test_a_longer_search_is_advised_where_it_may_keep_more(
+    capsys, feasible, stop_reason, is_advised
+):
+    plan = all_rejected(order("A", required=not feasible))
+    print_plan(plan.model_copy(update={"stop_reason": stop_reason}))
+
+    assert ("A longer search may keep more promises" in capsys.readouterr().out) == is_advised

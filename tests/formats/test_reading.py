@@ -153,3 +153,9 @@ def test_a_number_format_gives_its_unit_or_currency():
     orders = orders_of(workbook(S=[header, first, [*second, euros]]))
     assert [order["processing_time"] for order in orders] == [120, 90]
     assert "several currencies" in only_fault(workbook(S=[header, first, [*second, yen]])).message
+
+
+def test_only_a_note_is_reported_as_one():
+    (table,) = read("id,duration,due,priority,customer\nA,1,5,high,Acme").tables
+
+    assert [each.read_as for each in table.columns[3:]] == ["weights of lateness", "a note"]

@@ -28,7 +28,7 @@ def test_a_search_is_watched_and_stopped_when_good_enough(visit, service):
     job_id = service.api.post("/jobs", json=request).json()["id"]
     try:
         page = visit(f"{service.url}/#/jobs/{job_id}")
-        known = re.compile(r"No plan can earn more than \S+ extra|The bound is loose")
+        known = re.compile(r"No plan can earn more than \S+ extra|A wide gap cannot tell")
         expect(page.get_by_text(known)).to_be_visible()
         expect(page.get_by_text(re.compile(r"At most \d min.* left"))).to_be_visible()
         chart = page.get_by_role("img", name="Profit over time")
@@ -98,6 +98,15 @@ def test_a_restarted_search_counts_all_its_time_and_a_failure_shows_the_saved_pl
 
     expect(page.get_by_role("alert")).to_contain_text("The search broke off")
     expect(figure(page, "Profit")).to_contain_text("10")
+
+
+def test_the_list_of_jobs_counts_broken_promises(visit, service):
+    promise = {"processing_time": 2, "revenue": 0, "deadline": 2, "required": True}
+    service.solve({"name": "Overbooked", "orders": [promise | {"id": name} for name in "ABC"]})
+    page = visit(f"{service.url}/#/jobs?search=Overbooked")
+
+    expect(page.locator("tbody tr")).to_contain_text(["DoneBreaks 2 promises or rules"])
+    assert_accessible(page)
 
 
 def test_jobs_are_searched_and_filtered(visit, service):

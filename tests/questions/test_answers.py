@@ -30,8 +30,8 @@ def test_an_order_that_cannot_fit_is_told_what_would_have_to_change(crowded):
     answer = crowded.explain("Y")
     assert (answer.fits, answer.earliest_end, answer.profit_change) == (False, 5, None)
     assert answer.message == (
-        "Y cannot be done, because even alone it ends at 5, after its deadline of 4; "
-        "it would fit if it were allowed to end at 5."
+        "Y cannot be done, because it does not fit even alone: it ends at 5, after its deadline "
+        "of 4; it would fit if it were allowed to end at 5."
     )
 
 
@@ -147,3 +147,24 @@ def test_the_state_says_whether_its_plan_is_sound(crowded):
 
     assert is_sound("A", "B")
     assert not is_sound("A", "X")
+
+
+def test_what_holds_an_order_up_is_named_in_a_whole_sentence():
+    job = planned([order("R", running={"remaining": 3}), order("A", deadline=3)])
+    assert job.explain("A").message.startswith(
+        "A cannot be done, because it does not fit even alone after the running order R: "
+        "it ends at 4, after its deadline of 3;"
+    )
+
+
+def test_an_order_that_needs_a_bridge_is_told_its_rival():
+    twin = {"family": "white", "deadline": 4, "required": True}
+    job = planned(
+        [order("G", 2, required=True), order("W1", 2, 20, **twin), order("W2", 2, **twin)],
+        machines=[{"id": "L", "initial_family": "black"}],
+        setups={"rules": [{"from": "black", "to": "white", "forbidden": True}]},
+    )
+    (violation,) = job.plan.violations
+    assert "W2 is required, but is left out. It needs another order before" in violation.message
+    assert violation.message.endswith("with other promised work: G, W1.")
+    assert "W2 cannot be done, and it needs another order before it" in job.explain("W2").message

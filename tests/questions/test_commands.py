@@ -1,6 +1,7 @@
 """The questions on files."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -83,3 +84,34 @@ def test_evaluate(run):
 )
 def test_bad_input_is_named(run, command, files, words):
     assert words in run(command, status=2, **files)
+
+
+def test_without_prices_the_answers_speak_of_cost(run):
+    terms = {"due": 2, "tardiness_weight": 3}
+    run("solve free.json", free={"orders": [order("A", 2, 0, required=True, **terms)]})
+    new = order("N", 2, 0, **terms)
+
+    quoted = run("quote free.json new.json", new=new)
+    assert re.search(r"Added cost +6 ", quoted) and "it adds 6 to the cost" in quoted
+    run("replan free.json c.json --save out.json", c={"add": [new]})
+    explained = run("explain out.json N")
+    assert "raise the cost by 6." in explained
+    replanned = run("replan out.json c.json --save in.json", c={"accept": ["N"]})
+    assert "cost rises by 6." in replanned
+    compared = run("compare out.json in.json")
+    assert compared.splitlines()[1].split() == ["Cost", "0", "6"]
+    for printed in quoted, explained, replanned, compared:
+        assert "profit" not in printed.lower() and "revenue" not in printed.lower()
+    assert "Break-even revenue  6" in run("quote free.json new.json", new=new | {"revenue": 1})
+
+
+def test_a_quote_writes_dates_as_the_plan_does(run):
+    dated = {"orders": [], "time": {"unit": "hour", "zone": "UTC", "now": "2020-01-06T08:00"}}
+    printed = run("quote dated.json new.json", dated=dated, new=order("N"))
+    assert "Mon 2020-01-06 08:00 to Mon 2020-01-06 09:00" in printed
+
+
+@pytest.mark.parametrize("revenue", [0, 5])
+def test_a_given_sequence_is_not_called_a_finding(run, revenue):
+    printed = run("evaluate one.json --sequence A", one={"orders": [order("A", 1, revenue)]})
+    assert printed.endswith(", in the sequence given.\n")

@@ -56,7 +56,9 @@ def promote(
         let_go(store, pipe, plan)
     plan.version, plan.job = plan.version + 1, record.id
     hold(plan, record)
-    figures = record.model_dump(include={"note", "profit", "revenue", "late", "feasible"})
+    figures = record.model_dump(
+        include={"note", "profit", "revenue", "late", "feasible", "violations"}
+    )
     entry = Version(
         version=plan.version,
         job=record.id,

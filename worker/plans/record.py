@@ -69,6 +69,7 @@ class Version(BaseModel):
     revenue: float
     late: int = Field(description="How many orders end after their `due`.")
     feasible: bool
+    violations: int | None = Field(default=None, description="As in its job.")
     changes: dict[str, Any] | None = Field(
         description="As in a result, against the version before. Null for the first."
     )

@@ -97,7 +97,7 @@ class CellReader:
         lengths = f"durations, plain numbers as {unit}s" if unit else "durations"
         what = {
             "name": "text",
-            "note": "a note",
+            "note": "text",
             "flag": "yes or no",
             "quantity": "pieces",
             "money": "money",

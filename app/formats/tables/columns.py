@@ -34,6 +34,12 @@ _NUMERIC: tuple[Kind, ...] = (
     "changeover",
     "machines",
 )
+#: Fields whose cells are taken as they stand, so that their kind says nothing of their use.
+_READ_AS = {
+    "meta": "a note",
+    "priority": "weights of lateness",
+    "efficiency": "shares of full speed",
+}
 _LENGTHS: tuple[Kind, ...] = ("duration", "changeover")
 
 
@@ -155,7 +161,7 @@ class TableReader:
             except ReadingError as error:
                 self._findings.fault(table.place(row, column), error)
                 values.append(FAULTY)
-        column.read_as = reader.describe()
+        column.read_as = _READ_AS.get(column.field or "") or reader.describe()
         column.values = [_shown(value) for value in values[:SAMPLES]]
         self._note_assumptions(column, kind, reader, cells)
         return values

@@ -56,3 +56,38 @@ def test_alone_means_after_running_work():
 
     assert reasons(plan) == {"A": "cannot_fit"}
     assert "after the running order R" in plan.rejected[0].message
+
+
+@pytest.mark.parametrize(
+    ("deadline", "message"),
+    [
+        (
+            9,
+            "It needs another order before it: "
+            "it may not come next on M, after what it is set up for.",
+        ),
+        (1, "It does not fit even alone: it ends at 2, after its deadline of 1."),
+    ],
+)
+def test_another_order_is_asked_for_only_where_it_could_help(deadline, message):
+    setups = {"rules": [{"from": "x", "to": "A", "forbidden": True}]}
+    machine = {"initial_family": "x"}
+    (row,) = all_rejected(order("A", 2, deadline=deadline), machine=machine, setups=setups).rejected
+
+    assert (row.reason, row.message) == ("cannot_fit", message)
+
+
+@pytest.mark.parametrize(
+    ("fields", "is_hinted"),
+    [
+        ({}, True),
+        ({"revenue": 1}, False),
+        ({"rejection_cost": 1}, False),
+        ({"required": True}, False),
+    ],
+)
+def test_an_order_without_a_price_is_told_how_to_get_in(fields, is_hinted):
+    (row,) = all_rejected(order("A", 2, 0, due=0, tardiness_weight=5) | fields).rejected
+
+    assert row.reason == "unprofitable"
+    assert ("make it `required`, or `accept` it" in row.message) == is_hinted

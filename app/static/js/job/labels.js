@@ -1,5 +1,5 @@
 import { badge } from "../ui/notice.js";
-import { count, money, signedMoney } from "../ui/words.js";
+import { count, money, number, signedMoney } from "../ui/words.js";
 
 export const STATUSES = {
   queued: ["plain", "Waiting"],
@@ -10,7 +10,8 @@ export const STATUSES = {
 };
 
 export function statusBadge(job) {
-  return badge(...STATUSES[job.status]);
+  const [tone, label] = STATUSES[job.status];
+  return badge(job.feasible === false ? "plain" : tone, label);
 }
 
 export function kindName({ kind, parent, plan, version }) {
@@ -23,10 +24,19 @@ export function jobTitle(job) {
   return job.plan ?? (job.name || "Untitled plan");
 }
 
-/** What a job's summary or a version says of its plan: the profit, or without prices the lateness. */
-export function outcome({ profit, revenue, late }) {
+/**
+ * What a job's summary or a version says of its plan: the profit, or without prices the lateness.
+ * An order that is left out is not late, so broken promises take the place of the lateness.
+ */
+export function outcome({ profit, revenue, late, feasible, violations }) {
   if ((profit ?? null) === null) return "";
-  return revenue === 0 && profit <= 0 ? `${count(late, "order")} late` : money(profit);
+  const isPriced = revenue !== 0 || profit > 0;
+  if (feasible) return isPriced ? money(profit) : `${count(late, "order")} late`;
+  // What an earlier release stored has no count.
+  const broken = violations === 1
+    ? "a promise or rule"
+    : `${violations ? number(violations) : "some"} promises or rules`;
+  return [isPriced && `${money(profit)} `, badge("danger", `Breaks ${broken}`)];
 }
 
 export function outcomeChange({ revenue }, change) {
