@@ -13,7 +13,6 @@ from solver.engines.lanes.batches.value_table import value_table_of
 from solver.engines.lanes.kernels.schedule import new_schedule, sequences_of
 from solver.engines.lanes.local.anneal import anneal
 from solver.engines.lanes.local.calibration import calibrate, first_plans
-from solver.engines.lanes.local.kick import kick
 from solver.engines.lanes.local.parts import cut
 from solver.engines.lanes.local.state import new_plans, new_scratch
 from solver.engines.lanes.local.subproblem import chunk_sequences, subproblem_of
@@ -114,18 +113,6 @@ def test_larger_awkward_requests_pass_the_checker_and_replay(seed, copies):
     assert first.stats.iterations <= 1_500
     assert first.schedule == second.schedule
     assert first.upper_bound == second.upper_bound
-
-
-def test_a_kick_keeps_each_order_once():
-    random, changed = np.random.default_rng(0), 0
-    problem = problem_of(factory_month(100, family_count=5))
-    plan = best_first_plan(problem)
-    for _ in range(100):
-        sequences = sequences_of(kicked := kick(problem, plan, random))
-        orders = [order for sequence in sequences for order in sequence]
-        assert sorted(orders) == np.flatnonzero(kicked.machine_of >= 0).tolist()
-        changed += sequences != sequences_of(plan)
-    assert changed > 70
 
 
 def test_a_tour_beats_dispatching_where_batches_pay():

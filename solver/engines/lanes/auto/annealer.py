@@ -1,4 +1,4 @@
-"""Anneals a whole plan: in cycles, with time warp, in windows, after a kick, and from nothing."""
+"""Anneals a whole plan: by ruin and recreate in cycles, with time warp, and in windows."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -19,10 +19,9 @@ from solver.engines.lanes.auto.melting import (
 )
 from solver.engines.lanes.auto.shared import SharedState
 from solver.engines.lanes.kernels.problem import Problem
-from solver.engines.lanes.kernels.schedule import Schedule, new_schedule, planned_slots
+from solver.engines.lanes.kernels.schedule import Schedule, planned_slots
 from solver.engines.lanes.local.anneal import anneal
 from solver.engines.lanes.local.calibration import calibrate, is_batched, typical_loss
-from solver.engines.lanes.local.kick import kick
 from solver.engines.lanes.local.state import Plans, Scratch, copy_of, new_plans, new_scratch
 from solver.engines.lanes.repair.window import Window, place_of
 from solver.engines.lanes.repair.window_annealing import WindowAnnealer
@@ -32,8 +31,6 @@ from solver.engines.lanes.warp.neighbours import find_neighbours
 
 #: What Python's part of a slice, and of setting a descent up, costs in units of work.
 _CALL, _SET_UP = 5_000, 80_000
-#: Up to so many orders, a fresh start soon catches up with the best plan.
-_RESTART_SIZE = 120
 #: The accepted orders in a window.
 _WINDOWS = (24, 56)
 #: Melts get so many times the work of ruin and recreate.
@@ -89,12 +86,8 @@ class Annealer(Activity):
         problem, ways = self._problem, {self._cycles(): 1.0}
         if self._may_melt:
             ways[self._melts()] = _MELT_SHARE
-        else:
-            ways[self._kicks()] = 0.7 if is_batched(problem) else 0.05
-            if is_batched(problem) and self._size <= _RESTART_SIZE:
-                ways[self._restarts()] = 1.5
-            if self._best.lanes["length"].max() > _WINDOWS[-1] * 2 and not problem.move_cost:
-                ways[self._windows()] = 0.7
+        elif self._best.lanes["length"].max() > _WINDOWS[-1] * 2 and not problem.move_cost:
+            ways[self._windows()] = 0.7
         return list(ways), np.array(list(ways.values()))
 
     def _scratch(self) -> Scratch:
@@ -183,7 +176,7 @@ class Annealer(Activity):
             return relaxed_plan(problem, shared, random), mild, machines
         if shared.opening is not None and random.random() < _OPENING_SHARE:
             plans = new_plans(shared.opening)
-            yield from self._descend(plans, -math.inf)
+            yield from self._complete(plans)
             return plans.best, mild, machines
         if len(machines) > 2 and not whole and random.random() < _SOME_MACHINES_SHARE:
             machines = random.permutation(machines)[: random.integers(2, (len(machines) + 4) // 2)]
@@ -211,36 +204,10 @@ class Annealer(Activity):
             self._offer(plan)
             yield windows.work - work
 
-    def _kicks(self) -> Iterator[int]:
-        """Walk from one local optimum to the next, and return to the best now and then."""
-        plan, best_score = self._best, self._score
-        while True:
-            if self._score > best_score or self._random.random() < 0.05:
-                plan, best_score = self._best, self._score
-            score = self.shared.score_of(plan)
-            plans = new_plans(kick(self._problem, plan, self._random))
-            yield _SET_UP
-            yield from self._descend(plans, score)
-            reached = self.shared.score_of(plans.best)
-            if reached >= score - 2 * self._loss * self._random.exponential():
-                plan = plans.best
-
-    def _restarts(self) -> Iterator[int]:
-        """Anneal briefly from nothing: the order of batches sets early, and hardly melts again."""
-        while True:
-            plans, scratch = new_plans(new_schedule(self._problem)), self._scratch()
-            heat = 2 ** self._random.uniform(0, 1.5)
-            work = int(40 * (self._size**2 + 200) * 2 ** self._random.uniform(0, 2))
-            for share in np.geomspace(heat * HOT, 2 * COLD, 12):
-                yield self._anneal(plans, scratch, share * self._loss, work)
-
-    def _descend(self, plans: Plans, rival: float) -> Iterator[int]:
-        """Improve `plans` for as long as the pace could still take them past the score `rival`."""
+    def _complete(self, plans: Plans) -> Iterator[int]:
+        """Put what is missing into a partial plan, and descend."""
         scratch, score = self._scratch(), -math.inf
-        while True:
+        while score < (score := self.shared.score_of(plans.best)):
             last_step = scratch.state["steps"][0] + 2 * self._size + 20
             while (steps := last_step - scratch.state["steps"][0]) > 0:
                 yield self._anneal(plans, scratch, COLD * self._loss, SLICE, int(steps))
-            before, score = score, self.shared.score_of(plans.best)
-            if score - before <= max(rival - score, 0) / 4:
-                return

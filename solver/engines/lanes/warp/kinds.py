@@ -14,7 +14,7 @@ from solver.engines.compiled.arrays import Integers, Records, record_type
 NEIGHBOUR, NEARBY, ANYWHERE, BORDER_NEARBY, BORDER_ANYWHERE = range(5)
 #: The string that it leads, of which a linked one ends next to a neighbour too. Or it comes from
 #: outside the plan, or goes there. Or all between it and its new place is turned round.
-ONE, FEW, MANY, REST_OF_BATCH, BATCH, TAIL, LINKED, ENTERS, LEAVES, TURNS = range(10)
+ONE, FEW, MANY, REST_OF_BATCH, BATCH, LINKED, ENTERS, LEAVES, TURNS = range(9)
 #: What makes way for it: nothing, one order, a string of its own kind, one that takes as long, or
 #: an order further off.
 NOTHING, SINGLE, ALIKE, AS_LONG, DISTANT = range(5)
@@ -27,12 +27,11 @@ _POWER, _MEMORY = 0.75, 0.97
 _PRIOR_FLUX, _PRIOR_WORK = 3, 6_000
 
 
-def kinds_for(machines: int, batched: bool, optional: bool) -> Records:
+def kinds_for(batched: bool, optional: bool) -> Records:
     """Return the kinds that can change something. `optional` says that orders may be left out."""
     strings = [ONE, FEW, MANY, *[REST_OF_BATCH, BATCH] * batched]
     pairs = [(string, back) for string in strings for back in (NOTHING, SINGLE, ALIKE, AS_LONG)]
     pairs.remove((ONE, ALIKE))
-    pairs += [(TAIL, ALIKE)] * (machines > 1)
     aims = [NEIGHBOUR, NEARBY, ANYWHERE, *[BORDER_NEARBY, BORDER_ANYWHERE] * batched]
     kinds = [(aim, *pair) for aim in aims for pair in pairs]
     kinds += [(NEIGHBOUR, string, NOTHING) for string in (LINKED, TURNS)]

@@ -77,7 +77,7 @@ class Melt:
         self._best = plan.slots["order"].copy()
         self._best[:, 0] = self._lengths
         self._tallies = [np.array([(0, 0, -np.inf)], TALLY) for _ in range(threads)]
-        kinds = kinds_for(len(machines), is_batched(problem), not required.all())
+        kinds = kinds_for(is_batched(problem), not required.all())
         self._kinds = [kinds.copy() for _ in range(threads)]
         seed = int(random.integers(2**62))
         self._rngs = [new_rng(seed, thread) for thread in range(threads)]

@@ -1,7 +1,8 @@
 """Draws a move: two strings change places, and either may be empty or lie outside the plan.
 
 That is the CROSS exchange of Taillard, Badeau, Gendreau, Guertin and Potvin (1997). It takes in
-relocating, swapping, Or-opt and the exchange of tails.
+relocating, swapping and Or-opt. Or a string is turned round, which suits setups that are the same
+both ways.
 """
 
 from typing import NamedTuple
@@ -28,7 +29,6 @@ from solver.engines.lanes.warp.kinds import (
     NEIGHBOUR,
     NOTHING,
     ONE,
-    TAIL,
     TURNS,
 )
 from solver.engines.lanes.warp.layout import Layout
@@ -105,7 +105,7 @@ def _size(
         size = 2 + _draw(bits, field, 2)
     elif string == MANY:
         size = 3 + _small(bits, field, min(most, _LONGEST))
-    elif string != TAIL and most > 0:
+    elif most > 0:
         size = stop.batch_stop - at if forward else at + 1 - stop.batch_first
     return min(size, most)
 
