@@ -15,6 +15,7 @@ from solver.engines.coupled.inserting import fit_in, keep_promises, unrelated_ga
 from solver.engines.coupled.kernels.state import ROW
 from solver.engines.coupled.method import anneal_until_stopped
 from solver.engines.coupled.outcomes import Outcomes
+from solver.engines.coupled.rollouts import MIDDLING, Dispatcher, roll_out
 from solver.engines.coupled.rounds import Rounds
 from solver.engines.coupled.scales import TINY, Scales
 from solver.engines.coupled.starts import adopted, dispatched, repaired
@@ -61,6 +62,8 @@ def solve(shop: Shop, search: Search) -> Outcome:
             fill_free_time(team)
         outcomes.report()
         team.relax()
+        if not (search.move_cost or team.scales.is_tiny):
+            roll_out(team, outcomes.report)
         return outcomes.final(anneal_until_stopped(team, heat, outcomes.report))
 
 
@@ -130,4 +133,7 @@ def warm_up(announce: Callable[[str], None] | None = None, backwards: bool = Fal
         both["operation"] = both["mode"] = 0, 1
         encoding = encode(shop)
         repaired(Walker(encoding, Scales(encoding, 0), 0, 0), both)
+        with Rounds(search, 1) as rounds:
+            team = Team(encoding, search, rounds)
+            Dispatcher(team).plan(MIDDLING, team.best, 0)
     _ready.set()

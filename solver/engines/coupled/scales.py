@@ -35,6 +35,8 @@ class _Style(NamedTuple):
 _SELECTING = _Style(0.12, 0.011, 1.0, 0.0006, 0.0, 30, 0.15, 0.25, 0.7, 0.25)
 _SEQUENCING = _Style(0.3, 0.05, 0.1, 0.002, 0.5, 1, 0.02, 0.68, 1.5, 0.02)
 _SETUP_SHARE, _HOPE, _LEAST_PENALTY = 0.75, 0.35, 0.8
+#: On cliffs, a search from nothing begins so many times as hot, and moves get so much more hope.
+_CLIFF_HEAT, _CLIFF_HOPE = 5, 3
 #: Slacks are renewed no more often than once in this share of the plan's length.
 _LEAST_PATIENCE, _MOST_PATIENCE = 1 / 400, 30
 #: While ties are broken, a typical duration on a machine weighs this share of a typical decision.
@@ -71,6 +73,8 @@ class Scales:
         self.time_value = min(self.density, 4 * self.money / duration) or self.money / duration
         self.is_tiny = len(operations) <= TINY
         self._style = _SELECTING if choice > shift or self.is_tiny else _SEQUENCING
+        # A setup that misses its crew's shift delays all that follows, and no order can give way.
+        self._has_cliffs = bool(problem.crews["hours"].any()) and self._style is _SEQUENCING
         modes["toll"] = self.time_value / 2
         # A promise outweighs what one order can gain or cost others, so no move trades it away.
         span = operations["soonest"][operations["soonest"] < NEVER].max(initial=0)
@@ -90,6 +94,7 @@ class Scales:
         control.move_cost, control.promise_price = self.move_cost, self._promise_price
         control.time_value, control.move_price = self.time_value, self.move_cost
         control.hope = math.inf if self.is_tiny else _HOPE * self.money
+        control.hope *= _CLIFF_HOPE if self._has_cliffs else 1
         control.least_penalty = control.penalty = _LEAST_PENALTY * self.money / self.duration
         control.most_penalty = 1e4 * self._promise_price / encoding.divisor
         control.critical_bias, control.noise = style.critical_bias, style.noise * (1 + self.is_tiny)
@@ -114,7 +119,7 @@ class Scales:
             control.setup_share = control.work_share = 0.0
             return
         style = self._style
-        hot = style.hot * heat
+        hot = style.hot * heat * (_CLIFF_HEAT if self._has_cliffs and heat >= 1 else 1)
         cold = min(style.cold, hot / (8 if self.move_cost else 4))
         control.temperature = self.money * hot * (cold / hot) ** progress
         fade = 0 if self.is_tiny else min(heat, 1) * (1 - progress)

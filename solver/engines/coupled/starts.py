@@ -26,25 +26,20 @@ def dispatched(walker: Walker) -> Iterator[Plan]:
     problem = walker.problem
     orders, operations = problem.orders, problem.operations
     optional = orders["possible"] & (orders["backing"] == 0)
-    last = operations[orders["end_operation"] - 1]
-    due = np.where(last["tardiness_weight"] > 0, last["due"] + last["tail"], NEVER)
-    due = np.minimum(due, orders["deadline"])[operations["order"]]
-    # Work without a date takes its turn by how much of its order is left.
-    undated = due[due < NEVER // 2].max(initial=0) + operations["tail"].max(initial=0)
-    aims = np.where(due < NEVER // 2, due, undated) - operations["tail"] - walker.scales.duration
+    aims = due_dates(problem) - operations["tail"] - walker.scales.duration
     aims = np.maximum(aims, operations["head"]).astype(np.float64)
     for patience, share in _RULES if optional.any() else _RULES[:2]:
         floor = np.quantile(orders["density"][optional], share) if optional.any() else 0
         chosen = optional & (orders["density"] >= floor) & (orders["value"] > 0) & (share < 1)
         wanted = chosen | (orders["backing"] > 0)
-        yield repaired(walker, _dispatch(walker, wanted, aims, patience, _predecessors(problem)))
+        yield repaired(walker, _dispatch(walker, wanted, aims, patience, predecessors(problem)))
 
 
 def forced(walker: Walker, plan: Plan, order: int) -> Plan:
     """Return `plan` with an owed order as early as it can be, less what then breaks a rule."""
     problem, rows = walker.problem, plan.rows
     operations, its = problem.operations, problem.orders[order]
-    waiting = _predecessors(problem)
+    waiting = predecessors(problem)
     waiting[its.first_operation] = 0
     wanted = np.arange(len(problem.orders)) == order
     alone = _dispatch(walker, wanted, np.zeros(len(operations)), 0.0, waiting)
@@ -62,7 +57,19 @@ def forced(walker: Walker, plan: Plan, order: int) -> Plan:
     return repaired(walker, np.insert(rows, slots[1:], alone) if len(alone) else rows)
 
 
-def _predecessors(problem: Problem) -> Integers:
+def due_dates(problem: Problem) -> Integers:
+    """Return when each operation's order should be done."""
+    orders, operations = problem.orders, problem.operations
+    last = operations[orders["end_operation"] - 1]
+    due = np.where(last["tardiness_weight"] > 0, last["due"] + last["tail"], NEVER)
+    due = np.minimum(due, orders["deadline"])[operations["order"]]
+    # Work without a date takes its turn by how much of its order is left.
+    undated = due[due < NEVER // 2].max(initial=0) + operations["tail"].max(initial=0)
+    return np.where(due < NEVER // 2, due, undated)
+
+
+def predecessors(problem: Problem) -> Integers:
+    """Return how many each operation has."""
     operations = problem.operations
     return (operations["end_predecessor"] - operations["first_predecessor"]).astype(np.int64)
 

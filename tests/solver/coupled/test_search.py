@@ -212,7 +212,7 @@ def run(script, monkeypatch, **variables):
 def test_kernels_stay_inside_their_arrays(monkeypatch):
     # Compiled kernels check no index. As plain Python, numpy does.
     script = """
-from solver.engines.coupled import method, team
+from solver.engines.coupled import method, rollouts, team
 from solver.engines.coupled.bound import periods
 from solver.instances.plants import job_shop
 from tests.plant.tiny import tiny_request
@@ -225,6 +225,7 @@ for seed in range(6):
     plan = engine.solve(shop, Search(math.inf, math.inf)).solution
     engine.solve(shop, Search(math.inf, math.inf, start=plan, standing=plan, move_cost=1))
 method._SEGMENT_ROWS, method._SEGMENT_ROWS_PER_MACHINE = 12, 0
+rollouts._WORK_PER_STEP, rollouts._LEAST_SHARE = 5_000, 0.1
 searched(shop_of(job_shop(12, 5), 150), threads=2)
 """
     run(script, monkeypatch, NUMBA_DISABLE_JIT="1")

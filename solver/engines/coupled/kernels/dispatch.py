@@ -1,6 +1,6 @@
 """First plans: list scheduling by a priority rule, and the repair of a plan that breaks rules."""
 
-from solver.engines.compiled.arrays import Floats, Integers, Records
+from solver.engines.compiled.arrays import Floats, Integers, Record, Records
 from solver.engines.compiled.jit import kernel, subroutine
 from solver.engines.coupled.kernels.plans import advance
 from solver.engines.coupled.kernels.problem import NONE, Problem
@@ -58,10 +58,7 @@ def dispatch(
             continue
         row.mode, row.machine, row.window = best, problem.modes[best].machine, window
         advance(problem, marks, state.frontier, control, row)
-        last = problem.operations[order.end_operation - 1]
-        late = max(row.end + operation.tail - last.tail - last.due, 0)
-        hopeless = row.excess > 0 or row.end + operation.tail > order.deadline
-        if not order.backing and (hopeless or last.tardiness_weight * late > max(order.value, 0)):
+        if is_given_up(problem, row):
             marks[number].stamp = 0
             continue
         row.slot = 0
@@ -77,6 +74,17 @@ def dispatch(
                 keys[link.operation] = _turn(int(ready), aims[link.operation], patience, other.pin)
                 size = _push(heap, keys, size, link.operation)
     return count
+
+
+@subroutine
+def is_given_up(problem: Problem, row: Record) -> bool:
+    """Return whether the row's order is optional, and can no longer end in time or at a gain."""
+    operation = problem.operations[row.operation]
+    order = problem.orders[operation.order]
+    last = problem.operations[order.end_operation - 1]
+    late = max(row.end + operation.tail - last.tail - last.due, 0)
+    hopeless = row.excess > 0 or row.end + operation.tail > order.deadline
+    return not order.backing and (hopeless or last.tardiness_weight * late > max(order.value, 0))
 
 
 @subroutine
