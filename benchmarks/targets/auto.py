@@ -16,9 +16,10 @@ from benchmarks.runner import (
 from benchmarks.targets.common import add_auto, add_seconds, add_sizes, mean_gap, setting, time_kept
 
 _SHORT_GAP = {25: 3.43, 50: 4.15, 100: 3.00}
+_SHORT_OWN_GAP = 0.25
 _LONG_GAP = {25: 3.41, 50: 4.06, 100: 2.73}
 _OWN_GAP = {25: 0.05, 50: 0.15, 100: 0.30}
-_PROVEN = {25: 95, 50: 65, 100: 40}
+_PROVEN = {25: 95, 50: 65, 100: 60}
 #: `best_known` is given to five decimals, and was summed in another order.
 _NOISE = 1e-3
 
@@ -54,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 def _short_findings(size: int, instances: list[PublicInstance], rows: list[Row]) -> list[Finding]:
     return [
         at_most(f"n={size}: gap", _SHORT_GAP[size], mean_gap(instances, rows), "%"),
-        reported(f"n={size}: own gap", fmean(row.own_gap for row in rows), "%"),
+        at_most(f"n={size}: own gap", _SHORT_OWN_GAP, fmean(row.own_gap for row in rows), "%"),
         reported(f"n={size}: proven", 100 * fmean(row.proven for row in rows), "%", 1),
     ]
 

@@ -1,5 +1,7 @@
 """Annealing with time warp, on its own and as `auto` uses it."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -12,7 +14,7 @@ from tests.solver.lanes.problems import empty_state, problem_of, search_for, sol
 from tests.solver.lanes.test_bounds import finish
 
 
-def melted(problem, plan, seed, machines=None, threads=1, turns=40, until=1.0):
+def melted(problem, plan, seed, machines=None, threads=1, turns=40, until=1.0, shares=None):
     random, tasks = np.random.default_rng(seed), problem.tasks[:, :-1]
     money = float(np.abs(tasks["value"]).mean()) or 1.0
     price = money / max(tasks["duration"].mean(), 1)
@@ -21,7 +23,7 @@ def melted(problem, plan, seed, machines=None, threads=1, turns=40, until=1.0):
     recipe = Recipe(money, money / 50, price, 0.2, 0.1, 0.1)
     melt = Melt(problem, plan, neighbours, recipe, random, machines, threads)
     for turn in range(turns):
-        for task in melt.tasks(until * turn / turns, 10**9, 20):
+        for task in melt.tasks(until * turn / turns, 10**9, 20, shares):
             task()
         melt.join()
     return melt
@@ -69,6 +71,31 @@ def test_the_other_machines_keep_their_sequences():
         same = [a == b for a, b in zip(sequences_of(plan), sequences_of(start), strict=True)]
         assert all(same[machine] for machine in (0, 2, 3, 5))
         assert np.count_nonzero(plan.machine_of != OUTSIDE) == plan.lanes["length"].sum()
+
+
+def test_shares_lure_orders_to_a_machine_and_are_no_part_of_the_gain():
+    orders = [{"id": str(number), "processing_time": 1, "revenue": 5} for number in range(20)]
+    problem = problem_of({"orders": orders, "machines": [{"id": "A"}, {"id": "B"}]})
+    shares = np.array([np.arange(20) % 2 == machine for machine in range(2)], np.float64)
+
+    plan = melted(problem, first_plan(problem), 0, until=0.7, shares=shares).plan()
+
+    assert plan.machine_of.tolist() == [0, 1] * 10
+    assert plan.lanes["gain"].sum() == 100
+
+
+def test_a_melt_untangles_a_tour_whose_setups_are_the_same_both_ways():
+    places = np.random.default_rng(0).permutation(40)
+    orders = [{"id": str(p), "processing_time": 1, "revenue": 0, "required": True} for p in places]
+    rules = [
+        {"from": str(old), "to": str(new), "time": abs(old - new), "cost": abs(old - new)}
+        for old, new in itertools.permutations(range(40), 2)
+    ]
+    problem = problem_of({"orders": orders, "setups": {"rules": rules}})
+
+    plan = melted(problem, new_schedule(problem, [list(range(40))]), 0, turns=200).plans()[1]
+
+    assert plan.lanes["gain"].sum() == -39
 
 
 def test_an_orders_first_neighbours_are_its_kin():

@@ -34,7 +34,7 @@ def _kept(plan: Schedule) -> int:
 
 
 def _for_time(problem: Problem, orders: Integers) -> Problem:
-    """Return the problem of `orders` alone, in which a tick of work costs 1 and nothing else does."""
+    """Return the problem of `orders` alone, in which a tick of work costs 1 and all else 0."""
     tasks = np.ascontiguousarray(problem.tasks[:, [*orders, -1]])
     tasks["due"] = tasks["due_instant"] = NEVER
     tasks["weight"] = tasks["time_cost"] = 0
