@@ -28,7 +28,8 @@ ViolationKind = Literal[
 #: Up to here, the gap shows that the plan is good. Above it, it shows nothing either way.
 _WIDE_GAP = 0.03
 _WIDE_GAP_NOTE = (
-    "A wide gap cannot tell a loose bound from a poor plan, and is no sign of a bad plan."
+    "This gap tells little about the plan: the bound may lie far above the best one. "
+    "To see whether a better plan exists, compare it with a longer search."
 )
 
 
@@ -184,7 +185,7 @@ class PlanResult(BaseModel):
     upper_bound: float | None = Field(description="No feasible plan earns more.")
     gap: float | None = Field(description="(bound - profit) / max(|bound|, |profit|).")
     gap_note: str | None = Field(
-        default=None, description=f"Set where the gap is above {_WIDE_GAP:.0%}. {_WIDE_GAP_NOTE}"
+        default=None, description=f"Says that a gap above {_WIDE_GAP:.0%} tells little."
     )
     stop_reason: StopReason | None = Field(description="Null while the search goes on.")
     objective: Objective = Field(description="The plan's money.")

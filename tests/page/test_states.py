@@ -28,7 +28,7 @@ def test_a_search_is_watched_and_stopped_when_good_enough(visit, service):
     job_id = service.api.post("/jobs", json=request).json()["id"]
     try:
         page = visit(f"{service.url}/#/jobs/{job_id}")
-        known = re.compile(r"No plan can earn more than \S+ extra|A wide gap cannot tell")
+        known = re.compile(r"No plan can earn more than \S+ extra|This gap tells little")
         expect(page.get_by_text(known)).to_be_visible()
         expect(page.get_by_text(re.compile(r"At most \d min.* left"))).to_be_visible()
         chart = page.get_by_role("img", name="Profit over time")
@@ -205,4 +205,4 @@ def test_a_loose_bound_is_not_shown_as_a_poor_plan(visit, service):
     page = open_plan(visit, service, request)
 
     expect(figure(page, "How good is it?")).to_contain_text("Best found")
-    expect(figure(page, "How good is it?")).to_contain_text("the gap tells little about the plan")
+    expect(figure(page, "How good is it?")).to_contain_text("gap tells little about the plan")

@@ -15,6 +15,7 @@ from app.api.submission import IdempotencyKey, Submitter, request_token
 from solver.contract import Changes, PlanRequest, parse_json
 from solver.contract.changes import Comparison
 from solver.contract.errors import refuse
+from solver.contract.result import has_prices
 from solver.questions.compare import compare
 from solver.questions.replan import Replan
 from solver.questions.sentences import changes_sentence
@@ -128,5 +129,6 @@ def _compared(store: JobStore, first: StoredJob, second: StoredJob) -> Compariso
 def _changes(store: JobStore, first: StoredJob, second: StoredJob) -> Changes:
     """Return what differs, as a replan of the first would tell it."""
     changes = Changes.model_validate(_compared(store, first, second).model_dump())
-    changes.message = changes_sentence(changes, plan_of(second).violations)
+    plan = plan_of(second)
+    changes.message = changes_sentence(changes, plan.violations, has_prices(plan))
     return changes

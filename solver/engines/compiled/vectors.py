@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import types
+from numba.core.types.misc import VarArg
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from solver.engines.compiled.arrays import Integers
@@ -48,7 +49,7 @@ def any_above(one: Any, other: Any) -> bool:
     return bool((one > other).any())
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
+class _VectorType(types.Type):
     """What numba knows a vector as."""
 
 
@@ -73,7 +74,7 @@ def _compile_as(function: Any, typer: Callable[..., Any], emit: Callable[..., An
 
     type_callable(function)(lambda _: typer)
     first = _VectorType if function.__module__ != __name__ else types.Any
-    lower_builtin(function, first, types.VarArg(types.Any))(lower)
+    lower_builtin(function, first, VarArg(types.Any))(lower)
 
 
 def _repeated(builder: Any, number: Any) -> Any:

@@ -1,6 +1,8 @@
 """Each bound on its own. A whole solve of a small request would end before it got to them."""
 
 import itertools
+import math
+import random
 
 import numpy as np
 import pytest
@@ -112,6 +114,26 @@ def test_batches_count_most_of_the_changeovers_of_a_stream_of_families():
 
     assert root.finished
     assert 0 < root.contribution.bound - outcome.gain < 0.5 * (first - outcome.gain)
+
+
+def test_prices_recover_from_a_plan_in_which_many_optional_orders_are_late():
+    draw, orders = random.Random(0), []
+    for number in range(700):
+        time, release = draw.randint(5, 100), draw.randint(0, 21_000)
+        due = release + time + draw.randint(0, 2_000)
+        orders.append(
+            {"id": str(number), "processing_time": time, "revenue": time + draw.randint(0, 20)}
+            | {"release": release, "due": due, "deadline": due + draw.randint(0, 300)}
+            | {"tardiness_weight": draw.randint(1, 10) / 20}
+        )
+    problem = problem_of({"orders": orders})
+    by_due = sorted(range(700), key=lambda number: orders[number]["due"])
+    shared = SharedState(problem, new_schedule(problem, [by_due]), math.inf)
+    root = RootBound(problem, domains_of(problem), shared, seconds=1)
+
+    root.work(10**12, lambda: False)
+
+    assert 1 <= root.contribution.bound / search_for(problem, 20_000).gain < 1.02
 
 
 def test_paths_never_undercut_the_best_plan_however_coarse():

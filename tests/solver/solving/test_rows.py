@@ -30,5 +30,5 @@ def test_only_a_wide_gap_has_a_note():
     wide = solver.solve(factory_month(300) | {"options": {"max_iterations": 1}})
     proven = solver.solve({"orders": [{"id": "A", "processing_time": 1, "revenue": 1}]})
 
-    assert wide.gap > 0.03 and "no sign of a bad plan" in wide.gap_note
+    assert wide.gap > 0.03 and "tells little about the plan" in wide.gap_note
     assert (proven.gap, proven.gap_note) == (0, None)

@@ -145,7 +145,10 @@ class RootBound(Bounding):
         descent, steps = self._descent(capacity, self._first_prices(capacity))
         yield from self._lower(descent, steps)
         # Among many like orders a descent crawls, and a better plan's prices may be ahead of it.
-        if capacity.evaluate(start := self._first_prices(capacity))[0] < descent.bound:
+        # So may prices without lateness, which is far too dear where late orders can be rejected.
+        starts = self._first_prices(capacity), capacity.uniform()
+        start = min(starts, key=lambda prices: capacity.evaluate(prices)[0])
+        if capacity.evaluate(start)[0] < descent.bound:
             descent, steps = self._descent(capacity, start)
             yield from self._lower(descent, steps)
         if not self._has_setups:

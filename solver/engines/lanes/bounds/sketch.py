@@ -52,7 +52,7 @@ def first_multipliers(
     periods = min(len(costs), _MOST_PERIODS)
     capacity = CapacityRelaxation(padded, domains_of(padded, by_pairs=True), periods)
     start = capacity.from_lateness(plan)
-    descent = RAlgorithm(capacity, start, 0.1 * np.sqrt(start @ start))
+    descent = RAlgorithm(capacity, start, 0.1 * float(np.sqrt(start @ start)))
     for _ in itertools.islice(descent.steps, 5 * periods):
         yield capacity.work
     capacity.evaluate(descent.best_multipliers)
