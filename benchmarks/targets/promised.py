@@ -21,6 +21,8 @@ _TARGETS = {
 }
 #: What commit 233eabd earns in 200 s on one thread. The last is the factory's month.
 _LONG_RUNS = (122_950.08, 672_016.37, 961_001.89)
+#: Two threads should do what one does in so many times the seconds.
+_SPEED_UP = 1.7
 
 
 def _instances(arguments: Namespace, name: str) -> list[tuple[Instance, float]]:
@@ -46,6 +48,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--sets", nargs="+", choices=_TARGETS, default=_TARGETS, help="some sets")
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
     parser.add_argument("--pyvrp", action="store_true", help="also run PyVRP on orienteering")
+    parser.add_argument("--one-thread", action="store_true", help="also run one thread for longer")
     arguments = parser.parse_args(argv)
     runner, limits = Runner.from_arguments(arguments), setting(arguments.seconds, arguments.threads)
     method = Method("auto", arguments.seconds, arguments.threads, arguments.seed)
@@ -70,6 +73,12 @@ def main(argv: Sequence[str] | None = None) -> None:
             if widest
             else reported("Own gap", gap, "%"),
         ]
+        if arguments.one_thread:
+            seconds = _SPEED_UP * arguments.seconds
+            (alone,) = runner.compare(instances, Method("auto", seconds, 1, arguments.seed))
+            what = f"{name}: short, against {setting(seconds, 1)}"
+            most = round(fmean(_shortfalls(alone, references)), 2)
+            findings.append(at_most(what, most, round(fmean(shortfalls), 2), "%"))
         if name == "orienteering" and arguments.pyvrp:
             (theirs,) = runner.compare(instances, Method("pyvrp", arguments.seconds))
             findings.append(reported("PyVRP: short", fmean(_shortfalls(theirs, references)), "%"))
