@@ -59,7 +59,7 @@ def test_auto(run, data):
     table = run("auto", data, "--sizes", 100, "--short-seconds", 10)
 
     assert table["n=100: gap"] == ["≤ 2.73%", "2.00%", "yes"]
-    assert table["n=100: proven"] == ["≥ 40%", "100.0%", "yes"]
+    assert table["n=100: proven"] == ["≥ 60%", "100.0%", "yes"]
     assert table["n=100: bounds below a known plan"] == ["≤ 0", "0", "yes"]
 
 

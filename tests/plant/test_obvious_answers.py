@@ -137,14 +137,16 @@ def test_no_place_beside_or_instead_of_an_order_is_cheaper_than_the_answer(seed)
         each.id: [row.order for row in plan.schedule if row.machine == each.id]
         for each in plan.machines
     }
-    name = next(row.order for row in plan.rejected if row.reason == "displaced")
-    direct = (
-        solver.evaluate(request, lanes | {machine: [*lane[:at], name, *lane[at + gone :]]})
-        for machine, lane in lanes.items()
-        for at in range(len(lane) + 1)
-        for gone in (0, 1)
-    )
-    best = max(each.objective.profit for each in direct if each.feasible)
+    for name in (row.order for row in plan.rejected if row.reason == "displaced"):
+        direct = (
+            solver.evaluate(request, lanes | {machine: [*lane[:at], name, *lane[at + gone :]]})
+            for machine, lane in lanes.items()
+            for at in range(len(lane) + 1)
+            for gone in (0, 1)
+        )
+        if profits := [each.objective.profit for each in direct if each.feasible]:
+            break
+    best = max(profits)
     answer = solver.explain(plan, {"order": name, "options": FEW_STEPS})
 
     assert answer.profit_change - answer.unrelated_gain >= best - plan.objective.profit - 1e-6

@@ -193,7 +193,7 @@ def test_on_busy_weeks_a_price_is_never_above_the_direct_one(orders, seeds):
     compared = 0
     for seed in seeds:
         plan = solver.solve(busy_week(seed, orders) | {"options": BRIEF})
-        for row in [row for row in plan.rejected if row.reason == "displaced"][:1]:
+        for row in [row for row in plan.rejected if row.reason == "displaced"][:3]:
             direct, searched = (
                 solver.explain(plan, {"order": row.order, "options": {"time_limit_seconds": limit}})
                 for limit in (1e-6, 0.15)

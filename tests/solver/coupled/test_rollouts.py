@@ -82,4 +82,4 @@ def test_promised_deadlines_are_kept_where_the_setter_has_shifts():
         order["deadline"] = order["due"] + DAY
     shop = shop_of(plant, 30_000)
 
-    assert len(searched(shop).solution) == len(shop.operations)
+    assert len(list(searched(shop).solution)) == len(shop.operations)

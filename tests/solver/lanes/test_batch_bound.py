@@ -227,7 +227,7 @@ def test_only_machines_with_the_same_start_and_rules_share_a_path():
         }
     )
 
-    assert alike_machines(problem, domains_of(problem)) == {0: 2, 1: 1, 3: 1}
+    assert alike_machines(problem, domains_of(problem)) == {0: [0, 2], 1: [1], 3: [3]}
 
 
 def test_the_way_between_two_groups_of_families_is_paid_for():
