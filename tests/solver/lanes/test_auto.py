@@ -137,6 +137,25 @@ def test_a_family_is_opened_though_no_order_pays_its_setup():
     assert search_for(problem_of(document), 5_000).gain == 60 * 3 - 50
 
 
+def test_relaxed_times_lead_out_of_a_wrong_choice_of_late_orders():
+    """Annealing alone stays at -3,283, and so it does from the descent's last times."""
+    random = np.random.default_rng(8)
+    times, weights = random.integers(1, 101, 100), random.integers(1, 11, 100)
+    dues = random.uniform(0.3 * times.sum(), 0.9 * times.sum(), 100) // 4
+    promised = {"revenue": 0, "required": True}
+    orders = [
+        promised | {"id": str(index), "processing_time": p, "tardiness_weight": w, "due": due}
+        for index, (p, w, due) in enumerate(np.column_stack([times, weights, dues]).tolist())
+    ]
+    request = {"machines": [{"id": f"M{index}"} for index in range(4)], "orders": orders}
+    options = {"time_limit_seconds": 600, "max_iterations": 60_000, "threads": 1}
+    plans = (
+        solve(parse_data(request | {"options": options | {"seed": seed}}, PlanRequest))
+        for seed in range(6)
+    )
+    assert any(plan.objective.profit >= -3_228 for plan in plans)
+
+
 def test_units_change_neither_the_plan_nor_the_proof():
     document = cesaret(20, 0.5, 0.5)
     plain = search_for(problem_of(document), 10**6)

@@ -143,25 +143,35 @@ class RootBound(Bounding):
     ) -> Generator[int, None, Floats]:
         """`alone` says that no other bound will follow, so that this one is worth more steps."""
         descent, steps = self._descent(capacity, self._first_prices(capacity))
-        yield from self._lower(descent, steps)
+        yield from self._lower_capacity(capacity, descent, steps)
         # Among many like orders a descent crawls, and a better plan's prices may be ahead of it.
         # So may prices without lateness, which is far too dear where late orders can be rejected.
         starts = self._first_prices(capacity), capacity.uniform()
         start = min(starts, key=lambda prices: capacity.evaluate(prices)[0])
         if capacity.evaluate(start)[0] < descent.bound:
             descent, steps = self._descent(capacity, start)
-            yield from self._lower(descent, steps)
-        if not self._has_setups:
-            # The relaxation then lacks nothing but whole orders, and its times lead to good plans.
-            ends: list[Integers] = [capacity.ends.copy()]
-            for work in self._lower(descent, _RELAXED_SOLUTIONS):
-                ends.append(capacity.ends.copy())
-                yield work
-            self.contribution.relaxed_ends = np.array(ends)[:, np.argsort(self.names)]
+            yield from self._lower_capacity(capacity, descent, steps)
         if alone and steps > 1:
             self._settle_in()
             yield from self._lower(descent, 15 * len(start))
         return descent.best_multipliers
+
+    def _lower_capacity(
+        self, capacity: CapacityRelaxation, descent: RAlgorithm, steps: int
+    ) -> Iterator[int]:
+        """Without setups the relaxation lacks only whole orders, and its times lead to good plans.
+
+        They are noted along the way, since those of the last steps all lead to the same plan.
+        """
+        noted = set(np.linspace(steps // 5, steps, _RELAXED_SOLUTIONS, dtype=np.int64).tolist())
+        ends: list[Integers] = []
+        for step, work in enumerate(self._lower(descent, steps)):
+            if step in noted and not self._has_setups:
+                ends.append(capacity.ends.copy())
+            yield work
+        if not self._has_setups:
+            ends.append(capacity.ends)
+            self.contribution.relaxed_ends = np.array(ends)[:, np.argsort(self.names)]
 
     def _prices_with_setups(
         self,
