@@ -138,7 +138,7 @@ def test_a_family_is_opened_though_no_order_pays_its_setup():
 
 
 def test_relaxed_times_lead_out_of_a_wrong_choice_of_late_orders():
-    """Annealing alone stays at -3,283, and so it does from the descent's last times."""
+    """Melts from the times of the descent's last steps alone stay at -3,283."""
     random = np.random.default_rng(8)
     times, weights = random.integers(1, 101, 100), random.integers(1, 11, 100)
     dues = random.uniform(0.3 * times.sum(), 0.9 * times.sum(), 100) // 4
@@ -147,13 +147,10 @@ def test_relaxed_times_lead_out_of_a_wrong_choice_of_late_orders():
         promised | {"id": str(index), "processing_time": p, "tardiness_weight": w, "due": due}
         for index, (p, w, due) in enumerate(np.column_stack([times, weights, dues]).tolist())
     ]
-    request = {"machines": [{"id": f"M{index}"} for index in range(4)], "orders": orders}
-    options = {"time_limit_seconds": 600, "max_iterations": 60_000, "threads": 1}
-    plans = (
-        solve(parse_data(request | {"options": options | {"seed": seed}}, PlanRequest))
-        for seed in range(6)
-    )
-    assert any(plan.objective.profit >= -3_228 for plan in plans)
+    machines = [{"id": f"M{index}"} for index in range(4)]
+    problem = problem_of({"machines": machines, "orders": orders})
+
+    assert any(search_for(problem, 60_000, seed=seed).gain >= -3_228 for seed in range(6))
 
 
 def test_units_change_neither_the_plan_nor_the_proof():
